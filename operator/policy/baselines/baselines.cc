@@ -1,0 +1,50 @@
+#include "policy/baselines/baselines.h"
+
+#include <utility>
+#include <vector>
+
+#include "policy/greedy.h"
+
+namespace edgeroam::policy {
+namespace {
+
+class Baseline final : public Policy {
+ public:
+  Baseline(model::CostModel costs, bool only_when_forced)
+      : costs_(std::move(costs)), only_when_forced_(only_when_forced) {}
+
+  model::Plan Decide(const model::Snapshot& snapshot) override {
+    const int diameter = snapshot.topology->diameter();
+    return PlaceGreedily(snapshot, {.standing = costs_.serving.Tabulate(diameter),
+                                    .move = costs_.move.Tabulate(diameter),
+                                    .max_hops = costs_.max_hops,
+                                    .only_when_forced = only_when_forced_});
+  }
+
+ private:
+  model::CostModel costs_;
+  bool only_when_forced_;
+};
+
+// Serving costs one unit a hop, and moving is free.
+model::CostModel DistanceOnly(int max_hops) {
+  return {.serving = model::CostCurve(std::vector{1.0, 2.0}),
+          .move = model::CostCurve(std::vector{0.0}),
+          .max_hops = max_hops};
+}
+
+}  // namespace
+
+std::unique_ptr<Policy> MakeNever(const model::CostModel& costs, Parameters& /*parameters*/) {
+  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), /*only_when_forced=*/true);
+}
+
+std::unique_ptr<Policy> MakeNearest(const model::CostModel& costs, Parameters& /*parameters*/) {
+  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), /*only_when_forced=*/false);
+}
+
+std::unique_ptr<Policy> MakeMyopic(const model::CostModel& costs, Parameters& /*parameters*/) {
+  return std::make_unique<Baseline>(costs, /*only_when_forced=*/false);
+}
+
+}  // namespace edgeroam::policy

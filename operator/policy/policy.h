@@ -1,0 +1,36 @@
+// The interface of a placement algorithm. The operator and the simulator drive the same objects.
+//
+// A policy does no I/O and reads no clock: the same calls give the same plans. It is not
+// thread-safe.
+
+#ifndef EDGEROAM_POLICY_POLICY_H_
+#define EDGEROAM_POLICY_POLICY_H_
+
+#include <map>
+#include <string>
+
+#include "model/snapshot.h"
+
+namespace edgeroam::policy {
+
+class Policy {
+ public:
+  virtual ~Policy() = default;
+
+  // Called once at the start of each slot, before Decide. This is where a policy learns.
+  virtual void Observe(const model::Snapshot& /*snapshot*/) {}
+
+  // Called once a slot by the simulator, and after every change by the operator. The plan
+  //  - brings no instance to a site that it would overfill, that is closed, or that it may not
+  //  enter;
+  //  - moves no held instance, and leaves no running one without a site;
+  //  - uses a cloud site only when no edge site has room.
+  virtual model::Plan Decide(const model::Snapshot& snapshot) = 0;
+
+  // Figures worth showing in a PlacementPolicy's status.
+  virtual std::map<std::string, double> Learned() const { return {}; }
+};
+
+}  // namespace edgeroam::policy
+
+#endif  // EDGEROAM_POLICY_POLICY_H_
