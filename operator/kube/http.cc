@@ -1,0 +1,200 @@
+#include "kube/http.h"
+
+#include <curl/curl.h>
+#include <fmt/core.h>
+
+#include <array>
+#include <exception>
+
+namespace edgeroam::kube {
+namespace {
+
+template <auto kFree>
+struct Deleter {
+  void operator()(auto* pointer) const { kFree(pointer); }
+};
+
+using StringList = std::unique_ptr<curl_slist, Deleter<curl_slist_free_all>>;
+using CurlString = std::unique_ptr<char, Deleter<curl_free>>;
+using CurlLong = long;  // NOLINT(google-runtime-int): libcurl's options are variadic.
+
+void Append(StringList& list, const std::string& line) {
+  list.reset(curl_slist_append(list.release(), line.c_str()));
+}
+
+// One request in flight. libcurl keeps pointers into this until the handle is reset.
+class Transfer {
+ public:
+  Transfer(CURL* curl, const Endpoint& endpoint, const Request& request,
+           const Credentials& credentials)
+      : curl_(curl), request_(request) {
+    curl_easy_reset(curl_);
+    curl_easy_setopt(curl_, CURLOPT_ERRORBUFFER, error_.data());
+    curl_easy_setopt(curl_, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(curl_, CURLOPT_TCP_KEEPALIVE, 1L);
+    curl_easy_setopt(curl_, CURLOPT_CONNECTTIMEOUT, 10L);
+    curl_easy_setopt(
+        curl_, CURLOPT_TIMEOUT_MS,
+        CurlLong{std::chrono::ceil<std::chrono::milliseconds>(request.timeout).count()});
+    curl_easy_setopt(curl_, CURLOPT_WRITEFUNCTION, &Transfer::OnData);
+    curl_easy_setopt(curl_, CURLOPT_WRITEDATA, this);
+    SetTarget(endpoint);
+    SetPem(CURLOPT_SSLCERT_BLOB, credentials.certificate);
+    SetPem(CURLOPT_SSLKEY_BLOB, credentials.key);
+    SetMessage(credentials.token);
+  }
+
+  bool SilentTooLong() const {
+    return Clock::System().Monotonic() - last_data_ > request_.silence_limit;
+  }
+
+  Response Finish(CURLcode result) {
+    if (thrown_) std::rethrow_exception(thrown_);
+    if (result != CURLE_OK)
+      throw TransportError(error_.front() != '\0' ? error_.data() : curl_easy_strerror(result));
+    Response response{.status = Status(), .body = std::move(body_)};
+    curl_off_t seconds = 0;
+    curl_easy_getinfo(curl_, CURLINFO_RETRY_AFTER, &seconds);
+    if (seconds > 0)
+      response.retry_after = std::chrono::seconds(std::min<curl_off_t>(seconds, 300));
+    return response;
+  }
+
+ private:
+  static size_t OnData(char* data, size_t /*size*/, size_t count, void* context) {
+    Transfer& self = *static_cast<Transfer*>(context);
+    try {
+      if (self.request_.on_data && self.Status() == 200) {
+        self.request_.on_data({data, count});
+      } else {
+        self.body_.append(data, count);
+      }
+    } catch (...) {
+      self.thrown_ = std::current_exception();  // It must not unwind through C.
+      return 0;
+    }
+    self.last_data_ = Clock::System().Monotonic();
+    return count;
+  }
+
+  int Status() const {
+    CurlLong status = 0;
+    curl_easy_getinfo(curl_, CURLINFO_RESPONSE_CODE, &status);
+    return static_cast<int>(status);
+  }
+
+  void SetTarget(const Endpoint& endpoint) {
+    const std::string address = endpoint.url + request_.path;
+    if (curl_url_set(url_.get(), CURLUPART_URL, address.c_str(), CURLU_DEFAULT_SCHEME) !=
+        CURLUE_OK) {
+      throw TransportError(fmt::format("malformed URL {}", address));
+    }
+    if (!endpoint.server_name.empty()) {
+      // libcurl verifies the URL's host, so that becomes the name, and the old host the address.
+      char* host = nullptr;
+      curl_url_get(url_.get(), CURLUPART_HOST, &host, 0);
+      Append(connect_to_, fmt::format("::{}:", CurlString(host).get()));
+      curl_easy_setopt(curl_, CURLOPT_CONNECT_TO, connect_to_.get());
+      curl_url_set(url_.get(), CURLUPART_HOST, endpoint.server_name.c_str(), 0);
+    }
+    curl_easy_setopt(curl_, CURLOPT_CURLU, url_.get());
+    curl_easy_setopt(curl_, CURLOPT_PROTOCOLS_STR, "http,https");
+    if (!endpoint.proxy.empty()) curl_easy_setopt(curl_, CURLOPT_PROXY, endpoint.proxy.c_str());
+    if (!endpoint.authority.empty()) {
+      SetPem(CURLOPT_CAINFO_BLOB, endpoint.authority);
+      curl_easy_setopt(curl_, CURLOPT_CAINFO, nullptr);
+      curl_easy_setopt(curl_, CURLOPT_CAPATH, nullptr);
+    }
+    if (endpoint.insecure) {
+      curl_easy_setopt(curl_, CURLOPT_SSL_VERIFYPEER, 0L);
+      curl_easy_setopt(curl_, CURLOPT_SSL_VERIFYHOST, 0L);
+    }
+  }
+
+  void SetPem(CURLoption option, std::string pem) {
+    curl_blob blob{.data = pem.data(), .len = pem.size(), .flags = CURL_BLOB_COPY};
+    if (!pem.empty()) curl_easy_setopt(curl_, option, &blob);
+  }
+
+  void SetMessage(const std::string& token) {
+    Append(headers_, "Accept: application/json");
+    Append(headers_, "Expect:");
+    if (!token.empty()) Append(headers_, "Authorization: Bearer " + token);
+    for (const std::string& header : request_.headers) Append(headers_, header);
+    curl_easy_setopt(curl_, CURLOPT_HTTPHEADER, headers_.get());
+    curl_easy_setopt(curl_, CURLOPT_CUSTOMREQUEST, request_.method.c_str());
+    if (request_.method == "GET") return;
+    curl_easy_setopt(curl_, CURLOPT_POSTFIELDSIZE_LARGE,
+                     static_cast<curl_off_t>(request_.body.size()));
+    curl_easy_setopt(curl_, CURLOPT_POSTFIELDS, request_.body.data());
+  }
+
+  CURL* curl_;
+  const Request& request_;
+  std::unique_ptr<CURLU, Deleter<curl_url_cleanup>> url_{curl_url()};
+  StringList headers_;
+  StringList connect_to_;
+  std::array<char, CURL_ERROR_SIZE> error_{};
+  std::string body_;
+  Instant last_data_ = Clock::System().Monotonic();
+  std::exception_ptr thrown_;
+};
+
+}  // namespace
+
+// The multi interface is used for a single transfer because, unlike curl_easy_perform, its wait can
+// be interrupted.
+class HttpClient::Connection {
+ public:
+  ~Connection() { curl_multi_remove_handle(multi_.get(), easy_.get()); }
+
+  Response Send(const Endpoint& endpoint, const Request& request, const Credentials& credentials) {
+    Transfer transfer(easy_.get(), endpoint, request, credentials);
+    const std::stop_callback wake(request.stop, [this] { curl_multi_wakeup(multi_.get()); });
+    curl_multi_add_handle(multi_.get(), easy_.get());
+    int running = 1;
+    while (curl_multi_perform(multi_.get(), &running) == CURLM_OK && running > 0 &&
+           !request.stop.stop_requested() && !transfer.SilentTooLong()) {
+      curl_multi_poll(multi_.get(), nullptr, 0, /*timeout_ms=*/1000, nullptr);
+    }
+    int unread = 0;
+    const CURLMsg* done = curl_multi_info_read(multi_.get(), &unread);
+    const std::optional<CURLcode> result = done ? std::optional(done->data.result) : std::nullopt;
+    curl_multi_remove_handle(multi_.get(), easy_.get());
+    if (!result)
+      throw TransportError(request.stop.stop_requested() ? "stopped"
+                                                         : "the connection went silent");
+    return transfer.Finish(*result);
+  }
+
+ private:
+  std::unique_ptr<CURLM, Deleter<curl_multi_cleanup>> multi_{curl_multi_init()};
+  std::unique_ptr<CURL, Deleter<curl_easy_cleanup>> easy_{curl_easy_init()};
+};
+
+HttpClient::HttpClient(Endpoint endpoint) : endpoint_(std::move(endpoint)) {
+  [[maybe_unused]] static const CURLcode kInitialised = curl_global_init(CURL_GLOBAL_DEFAULT);
+}
+
+HttpClient::~HttpClient() = default;
+
+Response HttpClient::Send(const Request& request, const Credentials& credentials) {
+  std::unique_lock lock(mutex_);
+  if (idle_.empty()) idle_.push_back(std::make_unique<Connection>());
+  std::unique_ptr<Connection> connection = std::move(idle_.back());
+  idle_.pop_back();
+  lock.unlock();
+
+  // If this throws, the connection is closed rather than reused: it may be half open.
+  Response response = connection->Send(endpoint_, request, credentials);
+  lock.lock();
+  idle_.push_back(std::move(connection));
+  return response;
+}
+
+std::string UrlEncode(std::string_view text) {
+  if (text.empty()) return "";
+  return CurlString(curl_easy_escape(nullptr, text.data(), static_cast<int>(text.size()))).get();
+}
+
+}  // namespace edgeroam::kube

@@ -1,0 +1,94 @@
+#include "kube/lease.h"
+
+#include <nlohmann/json.hpp>
+
+#include "base/log.h"
+#include "base/timestamp.h"
+#include "kube/object.h"
+
+namespace edgeroam::kube {
+namespace {
+
+constexpr ResourceType kLease{
+    .api_version = "coordination.k8s.io/v1", .kind = "Lease", .plural = "leases"};
+
+// Short enough that one stuck request leaves time for another before the lease runs out.
+constexpr std::chrono::seconds kRequestTimeout{4};
+
+Json Read(Client& client, const std::string& path) {
+  try {
+    return Json::parse(client.Send({.path = path, .timeout = kRequestTimeout}));
+  } catch (const ApiError& error) {
+    if (error.not_found()) return nullptr;
+    throw;
+  }
+}
+
+// The resourceVersion in `lease` makes this fail if another process wrote first.
+void Write(Client& client, std::string method, std::string path, const Json& lease) {
+  client.Send({.method = std::move(method),
+               .path = std::move(path),
+               .headers = {"Content-Type: application/json"},
+               .body = Dump(lease),
+               .timeout = kRequestTimeout});
+}
+
+}  // namespace
+
+Lease::Lease(Client& client, std::string ns, std::string name, std::string identity)
+    : client_(client), ns_(std::move(ns)), name_(std::move(name)), identity_(std::move(identity)) {}
+
+bool Lease::TryHold() {
+  try {
+    const Instant began = client_.clock().Monotonic();
+    Json lease = Read(client_, kLease.Path(ns_, name_));
+    const bool exists = !lease.is_null();
+    if (!exists) lease = kLease.New(ns_, name_);
+
+    const std::string now = FormatMicroTimestamp(client_.clock().Now());
+    if (StringAt(lease, {"spec", "holderIdentity"}) != identity_) {
+      may_write_until_ = Instant();
+      if (!HasLapsed(lease)) return false;
+      const int64_t transitions = IntAt(lease, {"spec", "leaseTransitions"}, -1) + 1;
+      lease["spec"] = {
+          {"holderIdentity", identity_}, {"acquireTime", now}, {"leaseTransitions", transitions}};
+    }
+    lease["spec"]["renewTime"] = now;
+    lease["spec"]["leaseDurationSeconds"] = kDuration.count();
+    Write(client_, exists ? "PUT" : "POST", exists ? kLease.Path(ns_, name_) : kLease.Path(ns_),
+          lease);
+    may_write_until_ = began + kDuration - kMargin;
+    return true;
+  } catch (const std::exception& error) {
+    log::Warning("lease not held", {{"lease", ObjectKey(ns_, name_)}, {"error", error.what()}});
+    return false;
+  }
+}
+
+void Lease::Release() {
+  may_write_until_ = Instant();
+  try {
+    Json lease = Read(client_, kLease.Path(ns_, name_));
+    if (StringAt(lease, {"spec", "holderIdentity"}) != identity_) return;
+    lease["spec"]["holderIdentity"] = "";
+    Write(client_, "PUT", kLease.Path(ns_, name_), lease);
+  } catch (const std::exception& error) {
+    log::Warning("lease not released", {{"lease", ObjectKey(ns_, name_)}, {"error", error.what()}});
+  }
+}
+
+Duration Lease::WriteWindow() const {
+  return std::max(Duration(), may_write_until_.load() - client_.clock().Monotonic());
+}
+
+bool Lease::HasLapsed(const Json& lease) {
+  if (StringAt(lease, {"spec", "holderIdentity"}).empty()) return true;
+  const Instant now = client_.clock().Monotonic();
+  if (ResourceVersionOf(lease) != seen_version_) {
+    seen_version_ = ResourceVersionOf(lease);
+    seen_since_ = now;
+  }
+  return now - seen_since_ >= std::chrono::seconds(IntAt(lease, {"spec", "leaseDurationSeconds"}));
+}
+
+}  // namespace edgeroam::kube

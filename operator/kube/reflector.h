@@ -1,0 +1,60 @@
+// Mirrors a collection into a Sink by a paged list and then a watch, through every kind of
+// interruption. Use one thread per reflector.
+
+#ifndef EDGEROAM_KUBE_REFLECTOR_H_
+#define EDGEROAM_KUBE_REFLECTOR_H_
+
+#include <cstdint>
+#include <set>
+#include <string>
+
+#include "kube/client.h"
+
+namespace edgeroam::kube {
+
+class Sink {
+ public:
+  virtual ~Sink() = default;
+
+  // The object exists in this state.
+  virtual void Put(const Json& object) = 0;
+  virtual void Remove(const Json& object) = 0;
+  // At `version` there were these objects, each of which has been Put, and no others.
+  virtual void Listed(const std::set<std::string>& keys, uint64_t version) = 0;
+  // Every change up to `version` has been reported.
+  virtual void Reached(uint64_t version) = 0;
+};
+
+struct ReflectorOptions {
+  int page_size = 500;
+  // The server sends a bookmark about once a minute, so a healthy watch is never this quiet.
+  Duration silence_limit = std::chrono::seconds(90);
+};
+
+class Reflector {
+ public:
+  Reflector(Client& client, std::string collection, Sink& sink, ReflectorOptions options = {});
+
+  // Returns when the client is stopped.
+  void Run();
+
+  // One round of Run: lists if that is needed, then watches until the stream ends. Returns how long
+  // to pause before the next round.
+  Duration Step();
+
+ private:
+  void List();
+  void Watch();
+  void Dispatch(std::string_view line);
+
+  Client& client_;
+  const std::string collection_;
+  Sink& sink_;
+  const ReflectorOptions options_;
+  uint64_t version_ = 0;  // zero when a list is needed
+  int fruitless_rounds_ = 0;
+};
+
+}  // namespace edgeroam::kube
+
+#endif  // EDGEROAM_KUBE_REFLECTOR_H_

@@ -1,0 +1,74 @@
+// Keys that need reconciling. A key waits in the queue at most once, and is never handed to two
+// workers at a time. Thread-safe.
+
+#ifndef EDGEROAM_KUBE_WORK_QUEUE_H_
+#define EDGEROAM_KUBE_WORK_QUEUE_H_
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <stop_token>
+#include <string>
+#include <utility>
+
+#include "base/clock.h"
+
+namespace edgeroam::kube {
+
+// What a reconciler wants next. To be retried with backoff, it throws instead.
+struct Result {
+  // Nothing more, until something changes.
+  static Result Done() { return {}; }
+  // Look again after `delay`, or sooner if something changes.
+  static Result After(Duration delay) { return {delay}; }
+
+  // Whichever of the two comes first.
+  Result Or(const Result& other) const {
+    return !delay || (other.delay && *other.delay < *delay) ? other : *this;
+  }
+
+  std::optional<Duration> delay;
+};
+
+class WorkQueue {
+ public:
+  using Reconciler = std::function<Result(const std::string& key)>;
+
+  WorkQueue(std::string name, Reconciler reconcile, Clock& clock);
+
+  void Add(const std::string& key);
+  // Of several times for one key, the earliest stands.
+  void AddAfter(const std::string& key, Duration delay);
+
+  // Reconciles one key, if any is due. Returns whether it did.
+  bool RunOne();
+  // A worker's loop.
+  void Run(const std::stop_token& stop);
+
+ private:
+  std::optional<std::string> Take();
+  void Finish(const std::string& key, const std::optional<Result>& result);
+  void AddLocked(const std::string& key);
+  void ScheduleLocked(const std::string& key, Duration delay);
+
+  const std::string name_;
+  const Reconciler reconcile_;
+  Clock& clock_;
+
+  std::mutex mutex_;
+  std::condition_variable_any changed_;
+  std::deque<std::string> ready_;
+  std::set<std::string> dirty_;  // in ready_, or to be put there when its worker is done
+  std::set<std::string> running_;
+  std::map<std::string, Instant> due_;
+  std::set<std::pair<Instant, std::string>> timers_;  // due_, by time
+  std::map<std::string, int> failures_;
+};
+
+}  // namespace edgeroam::kube
+
+#endif  // EDGEROAM_KUBE_WORK_QUEUE_H_
