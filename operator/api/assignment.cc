@@ -1,0 +1,83 @@
+#include "api/assignment.h"
+
+#include <nlohmann/json.hpp>
+
+#include "base/text.h"
+#include "base/timestamp.h"
+
+namespace edgeroam::api {
+namespace {
+
+Pin PinFromJson(const Json& json) {
+  return {.site = StringAt(json, {"site"}),
+          .pool = {.selector = kube::Selector::FromExpressions(At(json, {"matchExpressions"})),
+                   .tolerations = kube::TolerationsFromJson(At(json, {"tolerations"}))},
+          .sleepers = StringsAt(json, {"preStop", "containers"}),
+          .sleep_seconds = IntAt(json, {"preStop", "seconds"})};
+}
+
+Json ToJson(const Pin& pin) {
+  Json json = {{"site", pin.site}, {"matchExpressions", pin.pool.selector.ToExpressions()}};
+  if (!pin.pool.tolerations.empty()) json["tolerations"] = kube::ToJson(pin.pool.tolerations);
+  if (!pin.sleepers.empty())
+    json["preStop"] = {{"containers", pin.sleepers}, {"seconds", pin.sleep_seconds}};
+  return json;
+}
+
+Move MoveFromJson(const Json& json) {
+  Move move{.migration_uid = StringAt(json, {"migrationUID"}),
+            .leaving = PinFromJson(At(json, {"leaving"})),
+            .started = kube::TimeAt(json, {"startedAt"}).value_or(Time())};
+  if (const Json& rollback = At(json, {"rollback"}); !rollback.is_null()) {
+    move.rollback = {.phase = PhaseFromString(StringAt(rollback, {"phase"})),
+                     .reason = StringAt(rollback, {"reason"}),
+                     .message = StringAt(rollback, {"message"})};
+  }
+  return move;
+}
+
+Json ToJson(const Move& move) {
+  Json json = {{"migrationUID", move.migration_uid},
+               {"leaving", ToJson(move.leaving)},
+               {"startedAt", FormatMicroTimestamp(move.started)}};
+  if (move.rollback) {
+    json["rollback"] = {{"phase", ToString(move.rollback->phase)},
+                        {"reason", move.rollback->reason},
+                        {"message", move.rollback->message}};
+  }
+  return json;
+}
+
+}  // namespace
+
+Assignment Assignment::Parse(const std::string& ns, const std::string& text) {
+  const Json json = Json::parse(text);
+  Assignment assignment{.instance = {.ns = ns,
+                                     .service = StringAt(json, {"service"}),
+                                     .user = StringAt(json, {"user"})},
+                        .owned = BoolAt(json, {"owned"}),
+                        .pin = PinFromJson(At(json, {"pin"})),
+                        .pod_requests = kube::ResourceList::FromJson(At(json, {"podRequests"})),
+                        .applied = StringAt(json, {"applied"}),
+                        .chosen_at = kube::TimeAt(json, {"chosenAt"}).value_or(Time()),
+                        .by_hand = BoolAt(json, {"byHand"})};
+  const InstanceId& instance = assignment.instance;
+  if (instance.service.empty() || InstanceId::FromKey(instance.key()) != instance)
+    throw InputError("no valid service and user");
+  if (json.contains("move")) assignment.move = MoveFromJson(json["move"]);
+  return assignment;
+}
+
+std::string Assignment::Serialize() const {
+  Json json = {{"service", instance.service},
+               {"pin", ToJson(pin)},
+               {"chosenAt", FormatMicroTimestamp(chosen_at)}};
+  if (!instance.user.empty()) json["user"] = instance.user;
+  if (owned)
+    json.update({{"owned", true}, {"podRequests", pod_requests.ToJson()}, {"applied", applied}});
+  if (move) json["move"] = ToJson(*move);
+  if (by_hand) json["byHand"] = true;
+  return Dump(json);
+}
+
+}  // namespace edgeroam::api

@@ -1,0 +1,66 @@
+// The operator's record of an instance, kept as JSON in one annotation of its workload.
+//
+// It changes in the same write as the affinity that it describes, so the two never disagree, and an
+// operator killed at any point finds here all that it needs to go on. Stored records must stay
+// readable: add fields, and never rename one.
+
+#ifndef EDGEROAM_API_ASSIGNMENT_H_
+#define EDGEROAM_API_ASSIGNMENT_H_
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/edge_site.h"
+#include "api/migration.h"
+
+namespace edgeroam::api {
+
+// What edgeroam has added to a pod template to hold it at a site. Empty if nothing.
+struct Pin {
+  std::string site;
+  Pool pool;
+  // Referenced workloads only: the containers that were given a preStop sleep, and its length.
+  std::vector<std::string> sleepers;
+  int64_t sleep_seconds = 0;
+
+  bool operator==(const Pin&) const = default;
+};
+
+struct Outcome {
+  Phase phase = Phase::kSucceeded;
+  std::string reason;
+  std::string message;
+
+  bool operator==(const Outcome&) const = default;
+};
+
+struct Move {
+  std::string migration_uid;
+  Pin leaving;  // the source or, once rolling back, the abandoned target
+  Time started;
+  std::optional<Outcome> rollback;  // how the Migration ends when the rollback is through
+
+  bool operator==(const Move&) const = default;
+};
+
+struct Assignment {
+  // Throws if `text` is not such a record.
+  static Assignment Parse(const std::string& ns, const std::string& text);
+  std::string Serialize() const;
+
+  InstanceId instance;
+  bool owned = false;  // edgeroam made the workload
+  Pin pin;
+  std::optional<Move> move;
+  kube::ResourceList pod_requests;  // owned: as the API server reckons them
+  std::string applied;              // owned: a hash of all that the workload was made from
+  Time chosen_at;                   // the site was chosen knowing every handover up to this time
+  bool by_hand = false;
+
+  bool operator==(const Assignment&) const = default;
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_ASSIGNMENT_H_

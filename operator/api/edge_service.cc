@@ -1,0 +1,70 @@
+#include "api/edge_service.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "api/edge_site.h"
+#include "base/text.h"
+
+namespace edgeroam::api {
+namespace {
+
+Json ServicePorts(const Json& spec) {
+  Json ports = Json::array();
+  const auto add = [&](const Json& source, std::string_view number_field) {
+    const int64_t number = IntAt(source, {number_field});
+    const std::string protocol = StringAt(source, {"protocol"}, "TCP");
+    const Json& target = At(source, {"targetPort"});
+    ports.push_back(
+        {{"name", StringAt(source, {"name"}, ToLower(protocol) + "-" + std::to_string(number))},
+         {"port", number},
+         {"protocol", protocol},
+         {"targetPort", target.is_null() ? Json(number) : target}});
+  };
+  for (const Json& port : At(spec, {"ports"})) add(port, "port");
+  if (spec.contains("ports")) return ports;
+  for (const Json& container : At(spec, {"template", "spec", "containers"})) {
+    for (const Json& port : At(container, {"ports"})) add(port, "containerPort");
+  }
+  return ports;
+}
+
+}  // namespace
+
+EdgeService EdgeService::FromJson(const Json& json) {
+  const Json& spec = At(json, {"spec"});
+  EdgeService service{Resource::FromJson(json)};
+  service.shared = StringAt(spec, {"mode"}) == "Shared";
+  service.workload_kind = StringAt(spec, {"workloadRef", "kind"});
+  service.workload_name = StringAt(spec, {"workloadRef", "name"});
+  service.pod_template = std::make_shared<const Json>(At(spec, {"template"}));
+  service.revision = kube::ShortHash(Dump(*service.pod_template));
+  if (spec.contains("replicas")) service.replicas = static_cast<int>(IntAt(spec, {"replicas"}));
+  service.users = kube::Selector::FromLabelSelector(At(spec, {"userSelector"}));
+  service.policy = StringAt(spec, {"policy"});
+  service.allowed_sites = StringsAt(spec, {"allowedSites"});
+  if (spec.contains("latencyTargetMilliseconds"))
+    service.latency_target = NumberAt(spec, {"latencyTargetMilliseconds"});
+  service.idle_timeout = std::chrono::seconds(IntAt(spec, {"idleTimeoutSeconds"}));
+  service.move = {.recreate = StringAt(spec, {"move", "strategy"}) == "Recreate",
+                  .timeout = std::chrono::seconds(IntAt(spec, {"move", "timeoutSeconds"})),
+                  .drain = std::chrono::seconds(IntAt(spec, {"move", "drainSeconds"}))};
+  try {
+    service.constraints = kube::NodeConstraints::FromPodSpec(At(spec, {"template", "spec"}));
+    service.ports = std::make_shared<const Json>(ServicePorts(spec));
+  } catch (const InputError&) {
+    // No schema covers these parts of the template. The API server will refuse it when it is
+    // checked, with a better message, and until then nothing is made from it.
+    service.ports = std::make_shared<const Json>(Json::array());
+  }
+  if (StringAt(json, {"status", "checkedRevision"}) == service.revision) {
+    service.pod_requests = AmountsFromJson(At(json, {"status", "podRequests"}));
+  }
+  return service;
+}
+
+bool EdgeService::Allows(const std::string& site) const {
+  return allowed_sites.empty() || std::ranges::find(allowed_sites, site) != allowed_sites.end();
+}
+
+}  // namespace edgeroam::api

@@ -1,0 +1,53 @@
+// The EdgeService resource. crds/edgeservices.yaml describes the fields.
+
+#ifndef EDGEROAM_API_EDGE_SERVICE_H_
+#define EDGEROAM_API_EDGE_SERVICE_H_
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "api/names.h"
+#include "api/resource.h"
+#include "kube/quantity.h"
+#include "kube/scheduling.h"
+
+namespace edgeroam::api {
+
+struct MoveSettings {
+  bool recreate = false;
+  std::chrono::seconds timeout{};
+  std::chrono::seconds drain{};
+};
+
+struct EdgeService : Resource {
+  static constexpr kube::ResourceType kType{
+      .api_version = kApiVersion, .kind = "EdgeService", .plural = "edgeservices"};
+  static EdgeService FromJson(const Json& json);
+
+  bool by_reference() const { return !workload_name.empty(); }
+  bool Allows(const std::string& site) const;
+
+  bool shared = false;
+  std::string workload_kind;
+  std::string workload_name;
+  std::shared_ptr<const Json> pod_template;  // JSON null for a service by reference
+  std::string revision;                      // a hash of the template
+  kube::NodeConstraints constraints;         // the template's
+  std::optional<int> replicas;
+  std::shared_ptr<const Json> ports;  // as in a Service
+  kube::Selector users;
+  std::string policy;
+  std::vector<std::string> allowed_sites;
+  std::optional<double> latency_target;
+  std::chrono::seconds idle_timeout{};
+  MoveSettings move;
+
+  // From the status. Absent until the API server has accepted this revision of the template.
+  std::optional<kube::ResourceList> pod_requests;
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_EDGE_SERVICE_H_

@@ -1,0 +1,81 @@
+#include "api/edge_site.h"
+
+#include <cmath>
+#include <limits>
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "base/text.h"
+
+namespace edgeroam::api {
+namespace {
+
+constexpr std::string_view kInstances = "instances";
+
+double Degrees(const Json& json, std::string_view axis, int limit) {
+  const double degrees =
+      NumberAt(json, {"spec", "location", axis}, std::numeric_limits<double>::infinity());
+  if (std::abs(degrees) <= limit) return degrees;
+  throw InputError("spec.location." + std::string(axis) + ": expected degrees, up to " +
+                   std::to_string(limit) + " either way");
+}
+
+}  // namespace
+
+EdgeSite EdgeSite::FromJson(const Json& json) {
+  EdgeSite site{Resource::FromJson(json)};
+  if (!At(json, {"spec", "location"}).is_null()) {
+    site.location = {.latitude = Degrees(json, "latitude", 90),
+                     .longitude = Degrees(json, "longitude", 180)};
+  }
+  site.cells = StringsAt(json, {"spec", "cells"});
+  if (site.cells.empty()) site.cells = {site.meta.name};
+  site.pool = {
+      .selector = kube::Selector::FromLabelSelector(At(json, {"spec", "pool", "selector"})),
+      .tolerations = kube::TolerationsFromJson(At(json, {"spec", "pool", "tolerations"}))};
+  site.capacity = AmountsFromJson(At(json, {"spec", "capacity"}));
+  site.cloud = StringAt(json, {"spec", "tier"}) == "Cloud";
+  site.drain = BoolAt(json, {"spec", "drain"});
+  for (const Json& link : At(json, {"spec", "links"})) {
+    site.links.push_back(
+        {.to = StringAt(link, {"to"}), .milliseconds = NumberAt(link, {"latencyMilliseconds"})});
+  }
+  return site;
+}
+
+model::SiteMap MapOf(std::span<const std::shared_ptr<const EdgeSite>> sites) {
+  model::SiteMap map;
+  std::map<std::string_view, model::SiteId> ids;
+  for (const auto& site : sites) {
+    ids.emplace(site->meta.name, static_cast<model::SiteId>(map.locations.size()));
+    map.locations.push_back(site->location);
+  }
+  for (const auto& site : sites) {
+    for (const EdgeSite::Link& link : site->links) {
+      if (!ids.contains(link.to)) continue;
+      map.links.push_back(
+          {.from = ids[site->meta.name], .to = ids[link.to], .milliseconds = link.milliseconds});
+    }
+  }
+  return map;
+}
+
+kube::ResourceList AmountsFromJson(const Json& json) {
+  kube::ResourceList amounts;
+  for (const auto& [name, amount] : kube::ResourceList::FromJson(json)) {
+    amounts.Set(name == kInstances ? std::string(kube::kPods) : name, amount);
+  }
+  return amounts;
+}
+
+Json AmountsToJson(const kube::ResourceList& amounts) {
+  Json json = {{kInstances, "0"}};
+  for (const auto& [name, amount] : amounts) json[AmountName(name)] = amount.ToString();
+  return json;
+}
+
+std::string_view AmountName(std::string_view resource) {
+  return resource == kube::kPods ? kInstances : resource;
+}
+
+}  // namespace edgeroam::api

@@ -1,0 +1,59 @@
+// The EdgeSite resource. crds/edgesites.yaml describes the fields.
+
+#ifndef EDGEROAM_API_EDGE_SITE_H_
+#define EDGEROAM_API_EDGE_SITE_H_
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "api/names.h"
+#include "api/resource.h"
+#include "kube/quantity.h"
+#include "kube/scheduling.h"
+#include "model/topology.h"
+
+namespace edgeroam::api {
+
+struct Pool {
+  kube::Selector selector;
+  std::vector<kube::Toleration> tolerations;
+
+  bool operator==(const Pool&) const = default;
+};
+
+struct EdgeSite : Resource {
+  static constexpr kube::ResourceType kType{
+      .api_version = kApiVersion, .kind = "EdgeSite", .plural = "edgesites"};
+  // Throws InputError, naming the field.
+  static EdgeSite FromJson(const Json& json);
+
+  struct Link {
+    std::string to;
+    double milliseconds = 0;
+  };
+
+  bool has_pool() const { return !pool.selector.empty(); }
+
+  std::optional<model::Location> location;
+  std::vector<std::string> cells;
+  Pool pool;
+  kube::ResourceList capacity;  // with `instances` under kube::kPods
+  bool cloud = false;
+  bool drain = false;
+  std::vector<Link> links;
+};
+
+// The sites' positions, in the order given. Links to other sites are left out.
+model::SiteMap MapOf(std::span<const std::shared_ptr<const EdgeSite>> sites);
+
+// Amounts as users write and read them, with `instances` in place of kube::kPods.
+kube::ResourceList AmountsFromJson(const Json& json);
+Json AmountsToJson(const kube::ResourceList& amounts);
+std::string_view AmountName(std::string_view resource);
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_EDGE_SITE_H_

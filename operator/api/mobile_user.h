@@ -1,0 +1,30 @@
+// The MobileUser resource. crds/mobileusers.yaml describes the fields.
+
+#ifndef EDGEROAM_API_MOBILE_USER_H_
+#define EDGEROAM_API_MOBILE_USER_H_
+
+#include <string>
+#include <vector>
+
+#include "api/names.h"
+#include "api/resource.h"
+#include "handover/position.h"
+
+namespace edgeroam::api {
+
+struct MobileUser : Resource {
+  static constexpr kube::ResourceType kType{
+      .api_version = kApiVersion, .kind = "MobileUser", .plural = "mobileusers"};
+  static MobileUser FromJson(const Json& json);
+  static Json StatusToJson(const handover::Position& position, const std::string& site);
+
+  StringMap labels;
+  std::vector<std::string> identities;
+  double demand = 1;
+  std::string cell;
+  handover::Position stored_position;
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_MOBILE_USER_H_

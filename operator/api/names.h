@@ -1,0 +1,113 @@
+// Every name that edgeroam writes into a cluster. All of them are public, and stay as they are.
+
+#ifndef EDGEROAM_API_NAMES_H_
+#define EDGEROAM_API_NAMES_H_
+
+#include <string>
+#include <string_view>
+
+namespace edgeroam::api {
+
+inline constexpr std::string_view kApiVersion = "edgeroam.io/v1alpha1";
+inline constexpr std::string_view kFieldManager = "edgeroam";
+
+namespace label {
+inline constexpr std::string_view kInstance = "edgeroam.io/instance";
+inline constexpr std::string_view kService = "edgeroam.io/service";
+inline constexpr std::string_view kUser = "edgeroam.io/user";
+inline constexpr std::string_view kSite = "edgeroam.io/site";
+inline constexpr std::string_view kRevision = "edgeroam.io/revision";
+// An instance's Service selects the pods on which this is "true".
+inline constexpr std::string_view kServing = "edgeroam.io/serving";
+}  // namespace label
+
+namespace annotation {
+inline constexpr std::string_view kAssignment = "edgeroam.io/assignment";
+inline constexpr std::string_view kWithdrawnAt = "edgeroam.io/withdrawn-at";
+inline constexpr std::string_view kPredictedSaving = "edgeroam.io/predicted-saving";
+inline constexpr std::string_view kInstance = "edgeroam.io/instance";
+inline constexpr std::string_view kRevision = "edgeroam.io/revision";
+}  // namespace annotation
+
+namespace condition {
+inline constexpr std::string_view kReady = "Ready";
+inline constexpr std::string_view kLatencyTargetMet = "LatencyTargetMet";
+inline constexpr std::string_view kComplete = "Complete";
+inline constexpr std::string_view kFailed = "Failed";
+}  // namespace condition
+
+// Reasons of conditions and Events. docs/resources.md says what to do about each.
+namespace reason {
+// EdgeSite
+inline constexpr std::string_view kAvailable = "Available";
+inline constexpr std::string_view kRadioOnly = "RadioOnly";
+inline constexpr std::string_view kNoReadyNodes = "NoReadyNodes";
+inline constexpr std::string_view kCellConflict = "CellConflict";
+inline constexpr std::string_view kUnknownLink = "UnknownLink";
+inline constexpr std::string_view kDraining = "Draining";
+// MobileUser
+inline constexpr std::string_view kLocated = "Located";
+inline constexpr std::string_view kNotSeen = "NotSeen";
+inline constexpr std::string_view kUnknownCell = "UnknownCell";
+inline constexpr std::string_view kIdentityConflict = "IdentityConflict";
+// PlacementPolicy
+inline constexpr std::string_view kAccepted = "Accepted";
+inline constexpr std::string_view kInvalidPolicy = "InvalidPolicy";
+// EdgeService
+inline constexpr std::string_view kServing = "Serving";
+inline constexpr std::string_view kProgressing = "Progressing";
+inline constexpr std::string_view kNoActiveUsers = "NoActiveUsers";
+inline constexpr std::string_view kUnknownPolicy = "UnknownPolicy";
+inline constexpr std::string_view kInvalidTemplate = "InvalidTemplate";
+inline constexpr std::string_view kRejected = "Rejected";
+inline constexpr std::string_view kWorkloadNotFound = "WorkloadNotFound";
+inline constexpr std::string_view kNameTaken = "NameTaken";
+inline constexpr std::string_view kNotMovable = "NotMovable";
+inline constexpr std::string_view kNoRoom = "NoRoom";
+inline constexpr std::string_view kRolloutWaiting = "RolloutWaiting";
+inline constexpr std::string_view kPodFailing = "PodFailing";
+inline constexpr std::string_view kWithinTarget = "WithinTarget";
+inline constexpr std::string_view kTooFar = "TooFar";
+// Migration: why it waits
+inline constexpr std::string_view kQuotaExceeded = "QuotaExceeded";
+inline constexpr std::string_view kNodesFull = "NodesFull";
+inline constexpr std::string_view kTotalLimit = "TotalLimit";
+inline constexpr std::string_view kOutOfSiteLimit = "OutOfSiteLimit";
+inline constexpr std::string_view kIntoSiteLimit = "IntoSiteLimit";
+inline constexpr std::string_view kInstanceBusy = "InstanceBusy";
+// Migration: how it ended
+inline constexpr std::string_view kMigrated = "Migrated";
+inline constexpr std::string_view kTimedOut = "TimedOut";
+inline constexpr std::string_view kUnschedulable = "Unschedulable";
+inline constexpr std::string_view kAffinityOverwritten = "AffinityOverwritten";
+inline constexpr std::string_view kInvalidMove = "InvalidMove";
+inline constexpr std::string_view kNoInstance = "NoInstance";
+inline constexpr std::string_view kSuperseded = "Superseded";
+inline constexpr std::string_view kDryRun = "DryRun";
+// Migration: why the operator asked for it (kTooFar too)
+inline constexpr std::string_view kCloser = "Closer";
+inline constexpr std::string_view kOverflow = "Overflow";
+inline constexpr std::string_view kEvacuation = "Evacuation";
+inline constexpr std::string_view kAdoption = "Adoption";
+}  // namespace reason
+
+// One running copy of a service: a user's own, or with `user` empty, the shared one.
+struct InstanceId {
+  std::string ns;
+  std::string service;
+  std::string user;
+
+  static InstanceId FromKey(std::string_view key);
+
+  // "namespace/service/user"
+  std::string key() const { return service_key() + "/" + user; }
+  std::string service_key() const { return ns + "/" + service; }
+  // The name of its Service and, if edgeroam makes that, its Deployment.
+  std::string ObjectName() const;
+
+  bool operator==(const InstanceId&) const = default;
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_NAMES_H_

@@ -1,0 +1,43 @@
+// The PlacementPolicy resource. crds/placementpolicies.yaml describes the fields, and its defaults
+// are those of a default-constructed value.
+
+#ifndef EDGEROAM_API_PLACEMENT_POLICY_H_
+#define EDGEROAM_API_PLACEMENT_POLICY_H_
+
+#include <map>
+#include <string>
+
+#include "api/names.h"
+#include "api/resource.h"
+#include "model/cost.h"
+#include "model/topology.h"
+
+namespace edgeroam::api {
+
+struct MoveLimits {
+  int total = 100;
+  int out_of_site = 10;
+  int into_site = 10;
+};
+
+struct PlacementPolicy : Resource {
+  static constexpr kube::ResourceType kType{
+      .api_version = kApiVersion, .kind = "PlacementPolicy", .plural = "placementpolicies"};
+  static constexpr std::string_view kDefaultName = "default";
+  static PlacementPolicy FromJson(const Json& json);
+
+  std::string algorithm;  // empty for the default
+  std::map<std::string, std::string> parameters;
+  Duration slot = std::chrono::seconds(60);
+  model::HopSize hop;
+  model::CostModel costs;
+  std::string costs_error;  // why `costs` could not be read, if so
+  MoveLimits limits;
+  std::chrono::seconds history_age{3600};
+  int history_per_instance = 50;
+  bool dry_run = false;
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_PLACEMENT_POLICY_H_

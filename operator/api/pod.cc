@@ -1,0 +1,69 @@
+#include "api/pod.h"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "api/names.h"
+#include "api/workload.h"
+#include "kube/scheduling.h"
+
+namespace edgeroam::api {
+namespace {
+
+// A ReplicaSet is named after its Deployment and the template's hash, which saves watching those.
+std::string WorkloadOf(const kube::Meta& meta, const Json& labels) {
+  const kube::Owner& owner = meta.controller;
+  if (owner.kind == StatefulSet::kType.kind) return WorkloadId(owner.kind, meta.ns, owner.name);
+  const std::string suffix = "-" + StringAt(labels, {"pod-template-hash"});
+  if (owner.kind != "ReplicaSet" || !owner.name.ends_with(suffix)) return "";
+  return WorkloadId(Deployment::kType.kind, meta.ns,
+                    owner.name.substr(0, owner.name.size() - suffix.size()));
+}
+
+void ReadStatus(const Json& status, Pod& pod) {
+  for (const Json& condition : At(status, {"conditions"})) {
+    const std::string type = StringAt(condition, {"type"});
+    if (type == "Ready") pod.ready = StringAt(condition, {"status"}) == "True";
+    if (type == "PodScheduled" && StringAt(condition, {"reason"}) == "Unschedulable") {
+      pod.unschedulable_since = kube::TimeAt(condition, {"lastTransitionTime"});
+      pod.trouble = StringAt(condition, {"message"});
+    }
+  }
+  for (const std::string_view list : {"containerStatuses", "initContainerStatuses"}) {
+    for (const Json& container : At(status, {list})) {
+      const std::string reason = StringAt(container, {"state", "waiting", "reason"});
+      if (reason.empty() || reason == "ContainerCreating" || reason == "PodInitializing") continue;
+      pod.trouble = "container " + StringAt(container, {"name"}) + ": " + reason;
+    }
+  }
+}
+
+}  // namespace
+
+Pod Pod::FromJson(const Json& json) {
+  Pod pod{.meta = kube::Meta::FromJson(json)};
+  const std::string phase = StringAt(json, {"status", "phase"});
+  // A pod that is being deleted ends in one of these too, and counts until it is gone.
+  if ((phase == "Succeeded" || phase == "Failed") && pod.live()) return pod;
+
+  const Json& labels = At(json, {"metadata", "labels"});
+  pod.workload = WorkloadOf(pod.meta, labels);
+  pod.node = StringAt(json, {"spec", "nodeName"});
+  pod.requests = kube::PodRequests(json);
+  const std::vector<kube::NodeSelectorTerm> terms =
+      kube::NodeConstraints::FromPodSpec(At(json, {"spec"})).terms;
+  if (const auto term = std::ranges::find(terms, false, &kube::NodeSelectorTerm::empty);
+      term != terms.end()) {
+    pod.affinity = term->labels;
+  }
+  if (labels.contains(label::kInstance)) pod.site = StringAt(labels, {label::kSite});
+  pod.revision = StringAt(labels, {label::kRevision});
+  if (StringAt(labels, {label::kServing}) == "false") {
+    pod.withdrawn =
+        kube::TimeAt(json, {"metadata", "annotations", annotation::kWithdrawnAt}).value_or(Time());
+  }
+  ReadStatus(At(json, {"status"}), pod);
+  return pod;
+}
+
+}  // namespace edgeroam::api

@@ -1,0 +1,38 @@
+// The little of a Pod that edgeroam needs. Every pod in the cluster is cached, because all of them
+// take room on nodes.
+
+#ifndef EDGEROAM_API_POD_H_
+#define EDGEROAM_API_POD_H_
+
+#include <optional>
+#include <string>
+
+#include "kube/object.h"
+#include "kube/quantity.h"
+#include "kube/selector.h"
+
+namespace edgeroam::api {
+
+struct Pod {
+  static constexpr kube::ResourceType kType{.api_version = "v1", .kind = "Pod", .plural = "pods"};
+  static Pod FromJson(const Json& json);
+
+  std::string index() const { return workload; }
+  bool live() const { return !meta.deleted; }
+
+  kube::Meta meta;
+  std::string workload;  // Workload::id(). Empty without one, and once the pod has run to its end.
+  std::string node;      // empty before scheduling, and once the pod has run to its end
+  kube::ResourceList requests;
+  kube::Selector affinity;  // the first term of its required node affinity
+  std::string site;         // label, on the pods of owned workloads
+  std::string revision;     // likewise
+  bool ready = false;
+  std::optional<Time> withdrawn;  // since when its instance's Service has left it out
+  std::optional<Time> unschedulable_since;
+  std::string trouble;  // why it is not starting, if Kubernetes says
+};
+
+}  // namespace edgeroam::api
+
+#endif  // EDGEROAM_API_POD_H_

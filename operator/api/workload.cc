@@ -1,0 +1,126 @@
+#include "api/workload.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "base/log.h"
+#include "base/text.h"
+
+namespace edgeroam::api {
+namespace {
+
+std::optional<Assignment> ReadAssignment(const Json& json, const kube::Meta& meta) {
+  const std::string text = StringAt(json, {"metadata", "annotations", annotation::kAssignment});
+  if (text.empty()) return std::nullopt;
+  try {
+    return Assignment::Parse(meta.ns, text);
+  } catch (const std::exception& error) {
+    log::Warning("unreadable assignment ignored",
+                 {{"workload", meta.key()}, {"error", error.what()}});
+    return std::nullopt;
+  }
+}
+
+void ReadTemplate(const Json& pod, Workload& workload) {
+  const Json& spec = At(pod, {"spec"});
+  workload.revision = StringAt(pod, {"metadata", "labels", label::kRevision});
+  workload.pod_requests = kube::PodRequests(pod);
+  if (workload.assignment) workload.pod_requests.RaiseTo(workload.assignment->pod_requests);
+  workload.constraints = kube::NodeConstraints::FromPodSpec(spec);
+  const Json& affinity = At(spec, {"affinity"});
+  workload.has_preferred_node_affinity =
+      At(affinity, {"nodeAffinity"}).contains("preferredDuringSchedulingIgnoredDuringExecution");
+  workload.has_pod_affinity =
+      affinity.contains("podAffinity") || affinity.contains("podAntiAffinity");
+  workload.grace_period = std::chrono::seconds(IntAt(spec, {"terminationGracePeriodSeconds"}));
+  for (const Json& container : At(spec, {"containers"})) {
+    const Json& lifecycle = At(container, {"lifecycle"});
+    workload.containers.push_back(
+        {.name = StringAt(container, {"name"}),
+         .has_pre_stop = lifecycle.contains("preStop"),
+         .has_other_lifecycle = lifecycle.size() > lifecycle.count("preStop")});
+  }
+}
+
+Workload ReadWorkload(const kube::ResourceType& type, const Json& json) {
+  Workload workload{.meta = kube::Meta::FromJson(json), .type = type};
+  workload.assignment = ReadAssignment(json, workload.meta);
+  const Json& spec = At(json, {"spec"});
+  workload.replicas = static_cast<int>(IntAt(spec, {"replicas"}, 1));
+  // A Service cannot express matchExpressions, but the template's own labels satisfy them.
+  workload.selector = At(spec, {"selector"}).contains("matchExpressions")
+                          ? StringMapAt(spec, {"template", "metadata", "labels"})
+                          : StringMapAt(spec, {"selector", "matchLabels"});
+  ReadTemplate(At(spec, {"template"}), workload);
+
+  const Json& status = At(json, {"status"});
+  workload.observed = IntAt(status, {"observedGeneration"}) >= workload.meta.generation;
+  workload.updated_replicas = static_cast<int>(IntAt(status, {"updatedReplicas"}));
+  workload.total_replicas = static_cast<int>(IntAt(status, {"replicas"}));
+  for (const Json& condition : At(status, {"conditions"})) {
+    if (StringAt(condition, {"type"}) == "ReplicaFailure" &&
+        StringAt(condition, {"status"}) == "True") {
+      workload.replica_failure = StringAt(condition, {"message"});
+    }
+  }
+  return workload;
+}
+
+// A count or a percentage of `replicas`, before rounding.
+double Scaled(const Json& value, int replicas) {
+  if (!value.is_string()) return NumberAt(value, {});
+  return ParseNumber(Split(value.get<std::string>(), '%').front()).value_or(0) * replicas / 100;
+}
+
+}  // namespace
+
+std::string WorkloadId(std::string_view kind, std::string_view ns, std::string_view name) {
+  return fmt::format("{}/{}/{}", kind, ns, name);
+}
+
+const Pin& Workload::pin() const {
+  static const Pin kNone;
+  return assignment ? assignment->pin : kNone;
+}
+
+bool Workload::pinned() const {
+  return !pin().site.empty() && !constraints.terms.empty() &&
+         std::ranges::all_of(constraints.terms, [&](const kube::NodeSelectorTerm& term) {
+           return term.empty() || term.labels.Includes(pin().pool.selector);
+         });
+}
+
+Deployment Deployment::FromJson(const Json& json) {
+  Deployment deployment{ReadWorkload(kType, json)};
+  const Json& spec = At(json, {"spec"});
+  deployment.on_hold = IntAt(spec, {"minReadySeconds"}) == kHoldSeconds;
+  deployment.recreates = StringAt(spec, {"strategy", "type"}) == "Recreate";
+  deployment.stops_first =
+      deployment.recreates ||
+      Scaled(At(spec, {"strategy", "rollingUpdate", "maxUnavailable"}), deployment.replicas) >= 1 ||
+      Scaled(At(spec, {"strategy", "rollingUpdate", "maxSurge"}), 1) == 0;
+  if (BoolAt(spec, {"paused"})) deployment.frozen_by = "spec.paused";
+  return deployment;
+}
+
+StatefulSet StatefulSet::FromJson(const Json& json) {
+  StatefulSet set{ReadWorkload(kType, json)};
+  set.stops_first = set.recreates = true;
+  const Json& strategy = At(json, {"spec", "updateStrategy"});
+  if (StringAt(strategy, {"type"}) == "OnDelete")
+    set.frozen_by = "spec.updateStrategy.type: OnDelete";
+  if (IntAt(strategy, {"rollingUpdate", "partition"}) > 0)
+    set.frozen_by = "spec.updateStrategy.rollingUpdate.partition";
+  return set;
+}
+
+Address Address::FromJson(const Json& json) {
+  return {.meta = kube::Meta::FromJson(json),
+          .instance = StringAt(json, {"metadata", "annotations", annotation::kInstance}),
+          .revision = StringAt(json, {"metadata", "annotations", annotation::kRevision})};
+}
+
+}  // namespace edgeroam::api

@@ -1,0 +1,26 @@
+// Where a user is, and how that is known. A value.
+
+#ifndef EDGEROAM_HANDOVER_POSITION_H_
+#define EDGEROAM_HANDOVER_POSITION_H_
+
+#include <optional>
+#include <string>
+
+#include "base/clock.h"
+
+namespace edgeroam::handover {
+
+struct Position {
+  std::string cell;  // empty until the user has been seen
+  Time since;        // when the operator learned of this cell
+  // When the last report arrived. Absent for a cell set by hand, which never goes idle.
+  std::optional<Time> last_seen;
+  // The time that the last report stated. Feeds have their own clocks, so this is only ever
+  // compared with other reports.
+  std::optional<Time> last_event;
+  std::string manual_cell;  // the cell last set by hand, so that a restart does not set it again
+};
+
+}  // namespace edgeroam::handover
+
+#endif  // EDGEROAM_HANDOVER_POSITION_H_
