@@ -1,0 +1,23 @@
+# The operator's image. BASE may be any image of Debian 12.
+ARG BASE=debian:bookworm-slim
+
+FROM ${BASE} AS build
+RUN apt-get update && apt-get install -y --no-install-recommends \
+      ccache cmake g++ ninja-build pkg-config libcli11-dev libcpp-httplib-dev libcurl4-openssl-dev \
+      libfmt-dev libspdlog-dev libssl-dev libyaml-cpp-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
+WORKDIR /src
+COPY CMakeLists.txt VERSION ./
+COPY operator operator
+RUN --mount=type=cache,target=/ccache \
+    cmake -B /build -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
+    && CCACHE_DIR=/ccache cmake --build /build --target edgeroam-operator --parallel "$(nproc)" \
+    && strip /build/bin/edgeroam-operator
+
+FROM ${BASE}
+RUN apt-get update && apt-get install -y --no-install-recommends \
+      libcpp-httplib0.11 libcurl4 libprometheus-cpp-core1.0 libspdlog1.10 libyaml-cpp0.7 \
+    && rm -rf /var/lib/apt/lists/*
+COPY --from=build /build/bin/edgeroam-operator /usr/local/bin/
+# The operator writes no files, so the chart mounts the root read-only.
+USER 65532:65532
+ENTRYPOINT ["/usr/local/bin/edgeroam-operator"]

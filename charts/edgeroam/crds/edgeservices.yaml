@@ -1,0 +1,260 @@
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: edgeservices.edgeroam.io
+spec:
+  group: edgeroam.io
+  scope: Namespaced
+  names:
+    kind: EdgeService
+    plural: edgeservices
+    singular: edgeservice
+    shortNames: [esvc]
+    categories: [edgeroam]
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - {name: Mode, type: string, jsonPath: .spec.mode}
+        - {name: Policy, type: string, jsonPath: .spec.policy}
+        - {name: Placed, type: integer, jsonPath: .status.placed}
+        - {name: Moving, type: integer, jsonPath: .status.moving}
+        - {name: Waiting, type: integer, jsonPath: .status.waiting}
+        - {name: Latency-ms, type: number, priority: 1, jsonPath: .status.latencyMilliseconds}
+        - {name: Ready, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].status'}
+        - {name: Reason, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].reason'}
+        - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
+        - {name: Message, type: string, priority: 1, jsonPath: '.status.conditions[?(@.type=="Ready")].message'}
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A workload that edgeroam keeps close to the users it selects.
+          required: [spec]
+          properties:
+            apiVersion: {type: string}
+            kind: {type: string}
+            metadata: {type: object}
+            spec:
+              description: What to run, and for whom.
+              type: object
+              x-kubernetes-validations:
+                - rule: has(self.template) != has(self.workloadRef)
+                  message: give exactly one of template and workloadRef
+                - rule: "!has(self.workloadRef) || self.mode == 'Shared'"
+                  message: "workloadRef needs mode: Shared"
+                - rule: "!has(self.workloadRef) || !has(self.replicas)"
+                  message: a referenced workload keeps its own replica count
+                - rule: "!has(self.workloadRef) || self.workloadRef.kind != 'StatefulSet' || self.move.strategy == 'Recreate'"
+                  message: "a StatefulSet stops each pod before it starts the replacement; accept that with move.strategy: Recreate"
+                - rule: has(self.workloadRef) == has(oldSelf.workloadRef)
+                  message: a service cannot change between template and workloadRef
+              properties:
+                mode:
+                  description: Dedicated runs an instance for each active user; Shared runs one for all of them.
+                  type: string
+                  enum: [Dedicated, Shared]
+                  default: Dedicated
+                  x-kubernetes-validations:
+                    - rule: self == oldSelf
+                      message: mode cannot be changed
+                template:
+                  description: The pod template of each instance, as in a Deployment. Edits roll out in place.
+                  type: object
+                  required: [spec]
+                  properties:
+                    metadata:
+                      description: Labels and annotations for the pods.
+                      type: object
+                      properties:
+                        labels: {type: object, additionalProperties: {type: string}, description: Labels for the pods.}
+                        annotations: {type: object, additionalProperties: {type: string}, description: Annotations for the pods.}
+                    spec:
+                      description: >-
+                        A pod spec; see `kubectl explain pod.spec`. The operator has the API server check it in
+                        full, and reports the outcome in the Ready condition.
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      required: [containers]
+                      x-kubernetes-validations:
+                        - rule: "!has(self.nodeName)"
+                          message: a pod with a nodeName cannot be moved
+                      properties:
+                        nodeName: {type: string, description: Not allowed.}
+                        restartPolicy: {type: string, enum: [Always], description: As in a Deployment.}
+                        containers:
+                          description: The pod's containers.
+                          type: array
+                          minItems: 1
+                          items:
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            required: [name, image]
+                            properties:
+                              name: {type: string, maxLength: 63, pattern: '^[a-z0-9]([-a-z0-9]*[a-z0-9])?$', description: The container's name.}
+                              image: {type: string, minLength: 1, description: The container's image.}
+                workloadRef:
+                  description: An existing workload in this namespace, to be moved in place of a template.
+                  type: object
+                  required: [name]
+                  x-kubernetes-validations:
+                    - rule: self == oldSelf
+                      message: workloadRef cannot be changed
+                  properties:
+                    kind: {type: string, enum: [Deployment, StatefulSet], default: Deployment, description: The workload's kind.}
+                    name:
+                      description: The workload's name.
+                      type: string
+                      maxLength: 253
+                      pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$'
+                replicas:
+                  description: Pods in each instance, all at one site. If omitted there is one, or as many as an autoscaler sets.
+                  type: integer
+                  minimum: 1
+                  maximum: 1000
+                ports:
+                  description: >-
+                    The ports of each instance's Service. They default to the template's container ports. Without
+                    any, no Service is made.
+                  type: array
+                  maxItems: 32
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys: [port, protocol]
+                  items:
+                    type: object
+                    required: [port]
+                    properties:
+                      name: {type: string, maxLength: 63, pattern: '^[a-z0-9]([-a-z0-9]*[a-z0-9])?$', description: Defaults to the protocol and port.}
+                      port: {type: integer, minimum: 1, maximum: 65535, description: The Service's port.}
+                      targetPort: {x-kubernetes-int-or-string: true, description: "The pod's port, by number or name. Defaults to port."}
+                      protocol: {type: string, enum: [TCP, UDP, SCTP], default: TCP, description: The transport protocol.}
+                userSelector:
+                  description: Selects MobileUsers in this namespace by label; all of them if omitted.
+                  type: object
+                  x-kubernetes-map-type: atomic
+                  properties:
+                    matchLabels:
+                      description: Labels that must all be present, with these values.
+                      type: object
+                      maxProperties: 32
+                      additionalProperties:
+                        type: string
+                        maxLength: 63
+                        pattern: '^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'
+                    matchExpressions:
+                      description: Requirements that must all hold.
+                      type: array
+                      maxItems: 32
+                      items:
+                        type: object
+                        required: [key, operator]
+                        x-kubernetes-validations:
+                          - rule: (self.operator in ['In', 'NotIn']) == (has(self.values) && size(self.values) > 0)
+                            message: In and NotIn need values; Exists and DoesNotExist take none
+                        properties:
+                          key:
+                            description: The label.
+                            type: string
+                            maxLength: 317
+                            pattern: '^([a-z0-9]([-a-z0-9.]*[a-z0-9])?/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$'
+                          operator:
+                            description: How the label relates to the values.
+                            type: string
+                            enum: [In, NotIn, Exists, DoesNotExist]
+                          values:
+                            description: The values for In and NotIn.
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 63
+                              pattern: '^([A-Za-z0-9]([-A-Za-z0-9_.]*[A-Za-z0-9])?)?$'
+                policy:
+                  description: The PlacementPolicy that decides. The one named `default` is built in until you create it.
+                  default: default
+                  type: string
+                  maxLength: 253
+                  pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$'
+                allowedSites:
+                  description: The only sites that may run this service; all of them if omitted.
+                  type: array
+                  x-kubernetes-list-type: set
+                  minItems: 1
+                  items:
+                    type: string
+                    maxLength: 253
+                    pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$'
+                latencyTargetMilliseconds:
+                  description: >-
+                    An instance whose users are farther than this on average moves whatever that costs, if a
+                    nearer site has room. The LatencyTargetMet condition reports the outcome.
+                  type: number
+                  minimum: 0
+                  exclusiveMinimum: true
+                  maximum: 100000
+                idleTimeoutSeconds:
+                  description: >-
+                    A user unheard of for this long no longer counts, and its Dedicated instance is released.
+                    0 means never.
+                  type: integer
+                  minimum: 0
+                  maximum: 31536000
+                  default: 3600
+                move:
+                  description: How an instance changes sites.
+                  type: object
+                  default: {}
+                  properties:
+                    strategy:
+                      description: >-
+                        Surge starts the new pods first, and interrupts nothing. Recreate allows the old pods to
+                        stop first, as a ReadWriteOnce volume or a StatefulSet requires.
+                      type: string
+                      enum: [Surge, Recreate]
+                      default: Surge
+                    timeoutSeconds:
+                      description: How long a move may wait for room, and then again for its pods to be ready, before it fails.
+                      type: integer
+                      minimum: 1
+                      maximum: 86400
+                      default: 120
+                    drainSeconds:
+                      description: How long old pods keep running after they stop getting new connections, while every node's routes catch up.
+                      type: integer
+                      minimum: 0
+                      maximum: 3600
+                      default: 5
+            status:
+              description: How the service is doing.
+              type: object
+              properties:
+                placed: {type: integer, description: Instances that have a site.}
+                serving: {type: integer, description: Placed instances with a ready pod.}
+                moving: {type: integer, description: Placed instances with a migration under way.}
+                waiting: {type: integer, description: Instances that are wanted but have no site.}
+                latencyMilliseconds: {type: number, description: "The mean latency from users' sites to their instances, by links and distance."}
+                podRequests:
+                  description: What one pod of the template counts against a quota, after the namespace's defaults.
+                  type: object
+                  additionalProperties: {type: string}
+                checkedRevision: {type: string, description: The template revision that podRequests describes.}
+                observedGeneration:
+                  description: The generation of the spec that this status describes.
+                  type: integer
+                  format: int64
+                conditions:
+                  description: The state in the form that `kubectl wait --for=condition` reads.
+                  type: array
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys: [type]
+                  items:
+                    type: object
+                    required: [type, status, reason, lastTransitionTime]
+                    properties:
+                      type: {type: string, description: What the condition is about.}
+                      status: {type: string, enum: ["True", "False", Unknown], description: Whether it holds.}
+                      reason: {type: string, description: "The cause, in one word."}
+                      message: {type: string, description: "The cause, and what to do about it."}
+                      lastTransitionTime: {type: string, format: date-time, description: When the status last changed.}
+                      observedGeneration: {type: integer, format: int64, description: The generation that it describes.}

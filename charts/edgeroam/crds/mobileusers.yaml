@@ -1,0 +1,99 @@
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: mobileusers.edgeroam.io
+spec:
+  group: edgeroam.io
+  scope: Namespaced
+  names:
+    kind: MobileUser
+    plural: mobileusers
+    singular: mobileuser
+    shortNames: [muser]
+    categories: [edgeroam]
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - {name: Cell, type: string, jsonPath: .status.cell}
+        - {name: Site, type: string, jsonPath: .status.site}
+        - {name: Last seen, type: date, jsonPath: .status.lastSeen}
+        - {name: Ready, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].status'}
+        - {name: Reason, type: string, jsonPath: '.status.conditions[?(@.type=="Ready")].reason'}
+        - {name: Age, type: date, jsonPath: .metadata.creationTimestamp}
+        - {name: Message, type: string, priority: 1, jsonPath: '.status.conditions[?(@.type=="Ready")].message'}
+      schema:
+        openAPIV3Schema:
+          type: object
+          description: A device that moves through the network. Services select users by their labels.
+          properties:
+            apiVersion: {type: string}
+            kind: {type: string}
+            metadata: {type: object}
+            spec:
+              description: Who the user is.
+              type: object
+              default: {}
+              properties:
+                identities:
+                  description: >-
+                    What the network calls this user. A handover may name any of these, or `namespace/name`,
+                    or the name alone. An identity that two users claim belongs to the older one.
+                  type: object
+                  properties:
+                    ip:
+                      description: An IPv4 or IPv6 address.
+                      type: string
+                      maxLength: 45
+                      x-kubernetes-validations:
+                        - rule: isIP(self)
+                          message: must be an IPv4 or IPv6 address
+                    msisdn: {type: string, pattern: '^\+?[0-9]{5,15}$', description: "The phone number, with its country code."}
+                    supi: {type: string, maxLength: 253, pattern: '^(imsi-[0-9]{5,15}|(nai|gci|gli)-.+)$', description: "The permanent 5G identifier, such as imsi-001010000000001."}
+                    externalId: {type: string, minLength: 1, maxLength: 253, description: Any other identifier.}
+                demand:
+                  description: Multiplies the cost of serving this user from afar.
+                  type: number
+                  minimum: 0
+                  exclusiveMinimum: true
+                  maximum: 1000000
+                  default: 1
+                cell:
+                  description: >-
+                    Puts the user in this cell by hand. Setting or changing it counts as a handover, and the user
+                    then stays there, never idle, until the network reports otherwise.
+                  type: string
+                  minLength: 1
+                  maxLength: 253
+            status:
+              description: Where the user is. This trails the operator's own knowledge by a few seconds.
+              type: object
+              properties:
+                cell: {type: string, description: The user's cell.}
+                site: {type: string, description: The site that fronts the cell.}
+                since: {type: string, format: date-time, description: When the operator learned of this cell.}
+                lastSeen: {type: string, format: date-time, description: When the last report arrived. Absent while the cell is one set by hand.}
+                lastEventTime: {type: string, format: date-time, description: The time that the last report stated. Older reports are ignored.}
+                observedCell: {type: string, description: The value of spec.cell that has been acted on.}
+                observedGeneration:
+                  description: The generation of the spec that this status describes.
+                  type: integer
+                  format: int64
+                conditions:
+                  description: The state in the form that `kubectl wait --for=condition` reads.
+                  type: array
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys: [type]
+                  items:
+                    type: object
+                    required: [type, status, reason, lastTransitionTime]
+                    properties:
+                      type: {type: string, description: What the condition is about.}
+                      status: {type: string, enum: ["True", "False", Unknown], description: Whether it holds.}
+                      reason: {type: string, description: "The cause, in one word."}
+                      message: {type: string, description: "The cause, and what to do about it."}
+                      lastTransitionTime: {type: string, format: date-time, description: When the status last changed.}
+                      observedGeneration: {type: integer, format: int64, description: The generation that it describes.}

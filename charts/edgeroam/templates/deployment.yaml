@@ -1,0 +1,82 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+spec:
+  replicas: 1
+  # Only the holder of the lease is ready, so the old pod has to go before the new one can be.
+  strategy:
+    type: RollingUpdate
+    rollingUpdate:
+      maxSurge: 1
+      maxUnavailable: 1
+  selector:
+    matchLabels: {{- include "edgeroam.selectorLabels" . | nindent 6 }}
+  template:
+    metadata:
+      labels: {{- merge (include "edgeroam.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 8 }}
+      annotations:
+        edgeroam.io/certificate-names: {{ include "edgeroam.certificateNames" . | quote }}
+        {{- with .Values.podAnnotations }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
+    spec:
+      serviceAccountName: {{ include "edgeroam.name" . }}
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        seccompProfile:
+          type: RuntimeDefault
+      containers:
+        - name: operator
+          image: {{ printf "%s:%v" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          args:
+            - --tls-cert-file=/etc/edgeroam/tls/tls.crt
+            - --tls-key-file=/etc/edgeroam/tls/tls.key
+            - --token-file=/etc/edgeroam/token/token
+            - --lease-name={{ include "edgeroam.name" . }}
+            - --lease-identity=$(POD_NAME)
+            - --workers={{ .Values.workers }}
+            - --api-qps={{ .Values.apiQps }}
+            - --log-level={{ .Values.logLevel }}
+          env:
+            - name: POD_NAME
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.name
+          ports:
+            - name: ingest
+              containerPort: 8443
+            - name: metrics
+              containerPort: 8080
+          livenessProbe:
+            httpGet: {path: /healthz, port: metrics}
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: {path: /readyz, port: metrics}
+            periodSeconds: 2
+            timeoutSeconds: 2
+          resources: {{- toYaml .Values.resources | nindent 12 }}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - {name: tls, mountPath: /etc/edgeroam/tls, readOnly: true}
+            - {name: token, mountPath: /etc/edgeroam/token, readOnly: true}
+      volumes:
+        - name: tls
+          secret:
+            secretName: {{ include "edgeroam.tlsSecret" . | quote }}
+        - name: token
+          secret:
+            secretName: {{ include "edgeroam.tokenSecret" . | quote }}
+      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "affinity" "priorityClassName" }}
+      {{- with get $.Values $field }}
+      {{ $field }}: {{ toJson . }}
+      {{- end }}
+      {{- end }}

@@ -1,0 +1,86 @@
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+rules:
+  - apiGroups: [edgeroam.io]
+    resources: [edgesites, mobileusers, edgeservices, placementpolicies]
+    verbs: [list, watch]
+  - apiGroups: [edgeroam.io]
+    resources: [migrations]
+    verbs: [list, watch, create, delete]
+  - apiGroups: [edgeroam.io]
+    resources: [edgesites/status, mobileusers/status, edgeservices/status, placementpolicies/status, migrations/status]
+    verbs: [patch]
+  - apiGroups: [apps]
+    resources: [deployments]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [apps]
+    resources: [statefulsets]
+    verbs: [get, list, watch, patch]
+  - apiGroups: [""]
+    resources: [services]
+    verbs: [list, watch, create, patch, delete]
+  # create: dry runs only, to check and size a template. patch: the label that takes a pod out of
+  # its Service. delete: a StatefulSet's stuck pod, in a rollback.
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [list, watch, create, patch, delete]
+  - apiGroups: [""]
+    resources: [nodes]
+    verbs: [list, watch]
+  - apiGroups: [""]
+    resources: [events]
+    verbs: [create]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: {{ include "edgeroam.name" . }}
+subjects:
+  - kind: ServiceAccount
+    name: {{ include "edgeroam.name" . }}
+    namespace: {{ .Release.Namespace | quote }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [create]
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    resourceNames: [{{ include "edgeroam.name" . }}]
+    verbs: [get, update]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: {{ include "edgeroam.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels: {{- include "edgeroam.labels" . | nindent 4 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: {{ include "edgeroam.name" . }}
+subjects:
+  - kind: ServiceAccount
+    name: {{ include "edgeroam.name" . }}
+    namespace: {{ .Release.Namespace | quote }}

@@ -1,0 +1,71 @@
+// What the planner and the reconcilers tell each other. None of it needs to survive a restart.
+// Thread-safe.
+
+#ifndef EDGEROAM_CONTROLLER_BOARD_H_
+#define EDGEROAM_CONTROLLER_BOARD_H_
+
+#include <map>
+#include <mutex>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "api/names.h"
+#include "api/resource.h"
+#include "base/clock.h"
+
+namespace edgeroam::controller {
+
+// What should become of one instance.
+struct Decision {
+  bool release = false;  // nobody needs it any more
+  std::string basis;     // the site that it was at; the decision is void once that has changed
+  std::string site;      // where it belongs; empty if nowhere has room
+  std::string reason;    // for the Migration, if the two differ
+  double saving = 0;
+  Time last_handover;                    // the latest among its users
+  std::optional<api::Problem> unplaced;  // why `site` is empty
+  int users = 0;
+  double latency_milliseconds = 0;  // from `basis` to its users, on average
+
+  bool operator==(const Decision&) const = default;
+};
+
+using Decisions = std::map<std::string, Decision>;  // by InstanceId::key()
+
+struct PolicyReport {
+  int64_t generation = 0;
+  std::string algorithm;
+  std::string error;  // why it cannot run, if so
+  double solve_seconds = 0;
+  std::map<std::string, double> learned;
+};
+
+class Board {
+ public:
+  // Replaces all decisions, and returns the keys of those that changed. `services` are the uids of
+  // the services that were considered.
+  std::vector<std::string> Publish(Decisions decisions, std::set<std::string> services);
+  bool HasPlanned(const kube::Meta& service) const;
+  std::optional<Decision> DecisionFor(const api::InstanceId& instance) const;
+  Decisions DecisionsOf(const std::string& service_key) const;
+
+  // What keeps an instance from being as it should.
+  void SetProblem(const api::InstanceId& instance, const std::optional<api::Problem>& problem);
+  std::optional<api::Problem> FirstProblemOf(const std::string& service_key) const;
+
+  void SetReport(const std::string& policy, const std::optional<PolicyReport>& report);
+  std::optional<PolicyReport> ReportOf(const std::string& policy) const;
+
+ private:
+  mutable std::mutex mutex_;
+  Decisions decisions_;
+  std::set<std::string> services_;
+  std::map<std::string, api::Problem> problems_;
+  std::map<std::string, PolicyReport> reports_;
+};
+
+}  // namespace edgeroam::controller
+
+#endif  // EDGEROAM_CONTROLLER_BOARD_H_

@@ -1,0 +1,69 @@
+#include "controller/cluster.h"
+
+namespace edgeroam::controller {
+
+PolicyPtr Cluster::Policy(const std::string& name) const {
+  static const PolicyPtr kBuiltIn = std::make_shared<const api::PlacementPolicy>();
+  const PolicyPtr policy = policies.Get(name);
+  return !policy && name == api::PlacementPolicy::kDefaultName ? kBuiltIn : policy;
+}
+
+PolicyPtr Cluster::PolicyOrDefault(const api::EdgeService* service) const {
+  const PolicyPtr policy = service ? Policy(service->policy) : nullptr;
+  return policy ? policy : Policy(std::string(api::PlacementPolicy::kDefaultName));
+}
+
+WorkloadPtr Cluster::Workload(const std::string& id) const {
+  const std::string key = id.substr(id.find('/') + 1);
+  if (id.starts_with(api::StatefulSet::kType.kind)) return stateful_sets.Get(key);
+  return deployments.Get(key);
+}
+
+std::vector<WorkloadPtr> Cluster::AssignedTo(const api::InstanceId& instance) const {
+  std::vector<WorkloadPtr> found;
+  for (auto& workload : deployments.ListByIndex(instance.key()))
+    found.push_back(std::move(workload));
+  for (auto& workload : stateful_sets.ListByIndex(instance.key()))
+    found.push_back(std::move(workload));
+  return found;
+}
+
+WorkloadPtr Cluster::WorkloadOf(const api::EdgeService& service,
+                                const api::InstanceId& instance) const {
+  if (service.shared != instance.user.empty()) return nullptr;
+  WorkloadPtr workload = Workload(WorkloadIdOf(service, instance));
+  if (!workload) return nullptr;
+  const bool assigned_here = workload->assignment && workload->assignment->instance == instance;
+  if (service.by_reference()) {
+    return !workload->assignment || (assigned_here && !workload->owned()) ? workload : nullptr;
+  }
+  // One left by an earlier service of the same name is the garbage collector's, unless orphaned.
+  const std::string& owner = workload->meta.controller.uid;
+  return assigned_here && workload->owned() && (owner.empty() || owner == service.meta.uid)
+             ? workload
+             : nullptr;
+}
+
+std::vector<WorkloadPtr> Cluster::Workloads() const {
+  std::vector<WorkloadPtr> found;
+  for (auto& workload : deployments.List()) found.push_back(std::move(workload));
+  for (auto& workload : stateful_sets.List()) found.push_back(std::move(workload));
+  return found;
+}
+
+WorkloadPtr Cluster::Remember(const kube::ResourceType& type, const Json& workload) {
+  if (type.kind == api::StatefulSet::kType.kind) return stateful_sets.Remember(workload);
+  return deployments.Remember(workload);
+}
+
+std::string WorkloadIdOf(const api::EdgeService& service, const api::InstanceId& instance) {
+  if (service.by_reference())
+    return api::WorkloadId(service.workload_kind, instance.ns, service.workload_name);
+  return api::WorkloadId(api::Deployment::kType.kind, instance.ns, instance.ObjectName());
+}
+
+std::string SiteOf(const api::Workload* workload) {
+  return workload && (workload->owned() || workload->pinned()) ? workload->pin().site : "";
+}
+
+}  // namespace edgeroam::controller

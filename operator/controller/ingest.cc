@@ -1,0 +1,56 @@
+#include "controller/ingest.h"
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "handover/event.h"
+
+namespace edgeroam::controller {
+
+IngestResult Ingest(Context& context, std::string_view body) {
+  using handover::Effect;
+  const Time now = context.clock.Now();
+  const auto geography = context.geography.Get();
+  const std::vector<handover::Entry> entries = handover::ParseEvents(body);
+
+  IngestResult result;
+  std::map<std::string, int> counts;
+  Json rejected = Json::array();
+  for (size_t index = 0; index < entries.size(); ++index) {
+    const auto& [event, error] = entries[index];
+    const auto reject = [&](const std::string& reason, const std::string& message) {
+      ++counts[reason];
+      rejected.push_back({{"index", index}, {"reason", reason}, {"message", message}});
+    };
+    if (!error.empty()) {
+      reject("Malformed", error);
+      continue;
+    }
+    if (geography->OfCell(event.cell) == model::kNoSite) {
+      reject("UnknownCell", "no EdgeSite lists cell " + event.cell);
+      continue;
+    }
+    const auto [effect, key] = context.tracker.Report(event, now);
+    switch (effect) {
+      case Effect::kMoved:
+      case Effect::kStayed:
+        ++counts["Accepted"];
+        (effect == Effect::kMoved ? result.moved : result.stayed).insert(key);
+        break;
+      case Effect::kStale:
+        reject("Stale", "a later report of " + event.user + " has been accepted");
+        break;
+      case Effect::kUnknownUser:
+        reject("UnknownUser", "no MobileUser is known as " + event.user);
+        break;
+      case Effect::kFromTheFuture:
+        reject("FutureTime", "time is more than 5 minutes ahead of the operator's clock");
+        break;
+    }
+  }
+  for (const auto& [outcome, count] : counts) context.metrics.CountHandovers(outcome, count);
+  result.reply = Dump({{"accepted", counts["Accepted"]}, {"rejected", std::move(rejected)}});
+  return result;
+}
+
+}  // namespace edgeroam::controller

@@ -1,0 +1,51 @@
+#include "controller/instance.h"
+
+#include <algorithm>
+#include <charconv>
+#include <tuple>
+
+namespace edgeroam::controller {
+
+Instance::Instance(const Context& context, api::InstanceId instance_id)
+    : id(std::move(instance_id)),
+      service(context.cluster.services.Get(id.service_key())),
+      policy(context.cluster.PolicyOrDefault(service.get())),
+      migrations(context.cluster.migrations.ListByIndex(id.key())),
+      decision(context.board.DecisionFor(id)) {
+  if (service && service->meta.deleted) service = nullptr;
+  if (service) workload = context.cluster.WorkloadOf(*service, id);
+  if (workload) pods = context.cluster.pods.ListByIndex(workload->id());
+  std::ranges::stable_sort(migrations, {}, [](const MigrationPtr& one) {
+    return std::tuple(one->meta.created, SequenceOf(*one));
+  });
+}
+
+const Decision* Instance::WantedMove() const {
+  if (!decision || decision->basis != SiteOf(workload.get())) return nullptr;
+  return decision->site.empty() || decision->site == decision->basis ? nullptr : &*decision;
+}
+
+Admission Instance::AdmissionAt(const Geography& geography, model::SiteId site,
+                                const kube::NodeConstraints& constraints,
+                                const kube::ResourceList& pod, int count) const {
+  Admission admission{.instance = id.key(),
+                      .workload = WorkloadIdOf(*service, id),
+                      .site = geography.site(site).meta.name,
+                      .quota = geography.site(site).capacity,
+                      .nodes = geography.NodesFor(site, constraints),
+                      .pod = pod,
+                      .pods = count,
+                      .limits = policy->limits};
+  admission.amount.Add(pod, count);
+  return admission;
+}
+
+int64_t SequenceOf(const api::Migration& migration) {
+  const std::string_view name = migration.meta.name;
+  const std::string_view digits = name.substr(name.rfind('-') + 1);
+  int64_t sequence = 0;
+  if (!migration.manual()) std::from_chars(digits.begin(), digits.end(), sequence);
+  return sequence;
+}
+
+}  // namespace edgeroam::controller

@@ -1,0 +1,106 @@
+#include "controller/reporters.h"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "controller/status.h"
+
+namespace edgeroam::controller {
+namespace {
+
+using api::Condition;
+using model::kNoSite;
+namespace reason = api::reason;
+
+Condition SiteReadiness(const Geography& geography, model::SiteId id) {
+  const api::EdgeSite& site = geography.site(id);
+  for (const std::string& cell : site.cells) {
+    const model::SiteId holder = geography.OfCell(cell);
+    if (holder == id) continue;
+    return Condition::NotReady(
+        {reason::kCellConflict, fmt::format("cell {} belongs to the older site {}", cell,
+                                            geography.site(holder).meta.name)});
+  }
+  if (site.drain) return Condition::NotYetReady(reason::kDraining, "spec.drain is set");
+  if (site.has_pool() && geography.nodes(id).empty()) {
+    return Condition::NotReady(
+        {reason::kNoReadyNodes,
+         "spec.pool.selector matches no node that is ready and not cordoned"});
+  }
+  for (const api::EdgeSite::Link& link : site.links) {
+    if (geography.Named(link.to) != kNoSite) continue;
+    return Condition::NotReady(
+        {reason::kUnknownLink, fmt::format("spec.links names {}, which is no EdgeSite", link.to)});
+  }
+  return site.has_pool() ? Condition::Ready(reason::kAvailable, "")
+                         : Condition::Ready(reason::kRadioOnly, "");
+}
+
+Condition UserReadiness(const handover::Position& position, bool located, bool conflict) {
+  // The other user goes unnamed, because it may be another tenant's.
+  if (conflict)
+    return Condition::NotReady({reason::kIdentityConflict,
+                                "another MobileUser holds an identity or the name of this one; "
+                                "reports can still name it as namespace/name"});
+  if (position.cell.empty())
+    return Condition::NotYetReady(reason::kNotSeen, "no handover has named this user");
+  if (!located)
+    return Condition::NotReady(
+        {reason::kUnknownCell, fmt::format("no EdgeSite lists cell {}", position.cell)});
+  return Condition::Ready(reason::kLocated, "");
+}
+
+}  // namespace
+
+kube::Result ReconcileSite(Context& context, kube::Client& client, const std::string& key) {
+  const SitePtr site = context.cluster.sites.Get(key);
+  const auto geography = context.geography.Get();
+  const model::SiteId id = geography->Named(key);
+  // A geography that is behind is about to be rebuilt, and this site queued again.
+  if (!site || id == kNoSite || geography->site(id).meta.generation != site->meta.generation)
+    return kube::Result::Done();
+
+  Json status = Json::object();
+  if (site->has_pool()) {
+    const Share share = context.ledger.At(key);
+    status = {{"readyNodes", geography->nodes(id).size()},
+              {"used", api::AmountsToJson(share.used)},
+              {"reserved", api::AmountsToJson(share.reserved)}};
+  }
+  StatusWriter(context, client)
+      .Write(context.cluster.sites, *site, status, {SiteReadiness(*geography, id)});
+  return kube::Result::Done();
+}
+
+kube::Result ReconcileUser(Context& context, kube::Client& client, const std::string& key) {
+  const auto user = context.cluster.users.Get(key);
+  if (!user) return kube::Result::Done();
+  const handover::Position position = context.tracker.Locate(key);
+  const auto geography = context.geography.Get();
+  const model::SiteId site = geography->OfCell(position.cell);
+  StatusWriter(context, client)
+      .Write(context.cluster.users, *user,
+             api::MobileUser::StatusToJson(position,
+                                           site == kNoSite ? "" : geography->site(site).meta.name),
+             {UserReadiness(position, site != kNoSite, context.tracker.HasConflict(key))});
+  return kube::Result::Done();
+}
+
+kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::string& key) {
+  const PolicyPtr policy = context.cluster.policies.Get(key);
+  const std::optional<PolicyReport> report = context.board.ReportOf(key);
+  if (!policy || !report || report->generation != policy->meta.generation)
+    return kube::Result::Done();
+
+  Json status = {{"algorithm", report->algorithm}};
+  if (report->solve_seconds > 0) status["solveSeconds"] = report->solve_seconds;
+  if (!report->learned.empty()) status["learned"] = report->learned;
+  const Condition ready = report->error.empty()
+                              ? Condition::Ready(reason::kAccepted, "")
+                              : Condition::NotReady({reason::kInvalidPolicy, report->error});
+  StatusWriter(context, client).Write(context.cluster.policies, *policy, status, {ready});
+  return kube::Result::Done();
+}
+
+}  // namespace edgeroam::controller

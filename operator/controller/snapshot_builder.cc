@@ -1,0 +1,234 @@
+#include "controller/snapshot_builder.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "controller/pinning.h"
+
+namespace edgeroam::controller {
+namespace {
+
+namespace reason = api::reason;
+using model::kNoSite;
+using model::SiteId;
+
+// Amounts are in thousandths. A demand is capped (at 9 TB) far below kUnlimited, so sums cannot
+// overflow.
+constexpr int64_t kLargestDemand = model::kUnlimited / 512;
+
+kube::ResourceList Entry(const std::map<std::string, kube::ResourceList>& map,
+                         const std::string& key) {
+  const auto found = map.find(key);
+  return found == map.end() ? kube::ResourceList() : found->second;
+}
+
+std::string_view ReasonFor(model::Cause cause) {
+  switch (cause) {
+    case model::Cause::kCloser:
+      return reason::kCloser;
+    case model::Cause::kTooFar:
+      return reason::kTooFar;
+    case model::Cause::kOverflow:
+      return reason::kOverflow;
+    case model::Cause::kEvacuation:
+    case model::Cause::kNone:
+      break;  // A running instance is placed anew when its site is gone or forbidden.
+  }
+  return reason::kEvacuation;
+}
+
+}  // namespace
+
+SnapshotBuilder::SnapshotBuilder(const Context& context, const Geography& geography,
+                                 const api::PlacementPolicy& policy,
+                                 const std::vector<Member>& members,
+                                 std::shared_ptr<const model::Topology> topology, Time now)
+    : context_(context),
+      geography_(geography),
+      policy_(policy),
+      members_(members),
+      now_(now),
+      snapshot_{.topology = std::move(topology)} {
+  std::set<std::string> own_workloads;
+  std::set<std::string> resources;
+  std::vector<std::optional<Shape>> shapes;
+  for (const Member& member : members) {
+    own_workloads.insert(WorkloadIdOf(*member.service, member.id));
+    if (const std::optional<Shape>& shape = shapes.emplace_back(ShapeOf(member))) {
+      for (const auto& [name, amount] : shape->pod) resources.insert(name);
+    }
+  }
+  dimensions_.assign(resources.begin(), resources.end());
+  books_ = context.ledger.BooksFor(own_workloads);
+
+  // Profile 0 is for what must not be placed: it needs nothing, and may go nowhere.
+  snapshot_.profiles.push_back(
+      {.demand = Densify({}), .may_enter = std::vector(geography.size(), false)});
+  for (size_t i = 0; i < members.size(); ++i) AddInstance(members[i], shapes[i]);
+  AddSites();
+}
+
+std::optional<SnapshotBuilder::Shape> SnapshotBuilder::ShapeOf(const Member& member) const {
+  const api::EdgeService& service = *member.service;
+  if (!member.workload) {
+    if (!service.pod_requests) return std::nullopt;
+    return Shape{.pod = *service.pod_requests,
+                 .replicas = service.replicas.value_or(1),
+                 .constraints = service.constraints};
+  }
+  const api::Workload& workload = *member.workload;
+  // Somebody's running workload is not restarted for the sake of no one, or in vain.
+  if (SiteOf(&workload).empty() && (member.users.empty() || CheckMovable(workload, service.move)))
+    return std::nullopt;
+  return Shape{.pod = PodSize(workload, context_.cluster.pods.ListByIndex(workload.id())),
+               .replicas = workload.replicas,
+               .constraints = OwnersConstraints(workload)};
+}
+
+void SnapshotBuilder::AddInstance(const Member& member, const std::optional<Shape>& shape) {
+  model::Instance& instance = snapshot_.instances.emplace_back();
+  if (shape) instance.profile = ProfileFor(*member.service, *shape);
+  for (const ActiveUser& user : member.users) {
+    const auto [entry, added] = user_ids_.emplace(user.key, static_cast<int>(user_keys_.size()));
+    if (added) {
+      user_keys_.push_back(user.key);
+      snapshot_.users.push_back({.site = user.site, .demand = user.demand});
+    }
+    instance.users.push_back(entry->second);
+  }
+
+  const std::string site = SiteOf(member.workload.get());
+  instance.site = geography_.Named(site);
+  if (instance.site == kNoSite) return;
+  const bool forbidden =
+      !member.service->Allows(site) || !geography_.site(instance.site).has_pool();
+  instance.held = IsHeld(member, forbidden || geography_.site(instance.site).drain);
+  if (forbidden && !instance.held) instance.site = kNoSite;
+}
+
+int SnapshotBuilder::ProfileFor(const api::EdgeService& service, const Shape& shape) {
+  for (auto [it, end] = profiles_.equal_range(&service); it != end; ++it) {
+    if (it->second.first == shape) return it->second.second;
+  }
+
+  kube::ResourceList demand;
+  demand.Add(shape.pod, shape.replicas);
+  model::Profile profile{.demand = Densify(demand),
+                         .may_enter = std::vector(geography_.size(), false)};
+  for (int64_t& amount : profile.demand) amount = std::min(amount, kLargestDemand);
+  if (service.latency_target)
+    profile.max_hops = static_cast<int>(*service.latency_target / policy_.hop.milliseconds) + 1;
+
+  const std::map<std::string, Time> avoided = context_.backoff.Avoided(service.meta.key(), now_);
+  for (const auto& [site, until] : avoided) next_change_ = std::min(next_change_, until);
+  for (SiteId site = 0; site < geography_.size(); ++site) {
+    const std::string& name = geography_.site(site).meta.name;
+    if (geography_.nodes(site).empty() || !service.Allows(name) || avoided.contains(name)) continue;
+    int room = 0;
+    for (const NodePtr& node : geography_.NodesFor(site, shape.constraints)) {
+      for (kube::ResourceList free = FreeOn(*node); room < shape.replicas && free.Covers(shape.pod);
+           ++room)
+        free.Add(shape.pod, -1);
+    }
+    profile.may_enter[site] = room >= shape.replicas;
+  }
+
+  const int index = static_cast<int>(snapshot_.profiles.size());
+  snapshot_.profiles.push_back(std::move(profile));
+  profiles_.emplace(&service, std::pair(shape, index));
+  return index;
+}
+
+bool SnapshotBuilder::IsHeld(const Member& member, bool must_leave) const {
+  const api::Workload& workload = *member.workload;
+  if (!workload.assignment || CheckMovable(workload, member.service->move)) return true;
+  const api::Assignment& assignment = *workload.assignment;
+  // A move is open to question again only when one of its users has moved since.
+  if (const api::Move* move = workload.move())
+    return move->rollback || assignment.by_hand || member.LastHandover() <= move->started;
+  if (workload.on_hold) return true;
+  if (must_leave) return false;
+  // A person's choice stands until a user moves. So does one that an earlier operator made on a
+  // handover that it did not live to store.
+  const bool knew_more = assignment.chosen_at < context_.started && !member.users.empty();
+  return (assignment.by_hand || knew_more) && member.LastHandover() < assignment.chosen_at;
+}
+
+// A site's capacity is what its quota leaves after others' instances, and no more than the nodes
+// can take. Only a lowered quota ever puts it below what this policy has there already: anything
+// else that is in the way will pass, and is no reason to evict.
+void SnapshotBuilder::AddSites() {
+  std::vector<model::Resources> own(geography_.size(), Densify({}));
+  for (const model::Instance& instance : snapshot_.instances) {
+    if (instance.site == kNoSite) continue;
+    for (size_t i = 0; i < dimensions_.size(); ++i)
+      own[instance.site][i] += snapshot_.profiles[instance.profile].demand[i];
+  }
+
+  for (SiteId id = 0; id < geography_.size(); ++id) {
+    const api::EdgeSite& site = geography_.site(id);
+    kube::ResourceList free = Entry(books_.leaving, site.meta.name);
+    free.Add(Entry(books_.unscheduled, site.meta.name), -1);
+    for (const NodePtr& node : geography_.nodes(id)) free.Add(FreeOn(*node));
+    const model::Resources on_nodes = Densify(free);
+    const model::Resources others = Densify(Entry(books_.others, site.meta.name));
+
+    model::Resources capacity = Densify(site.capacity);
+    for (size_t i = 0; i < dimensions_.size(); ++i) {
+      const int64_t quota =
+          site.capacity.contains(dimensions_[i]) ? capacity[i] : model::kUnlimited;
+      capacity[i] = std::max(std::min(quota - others[i], own[id][i] + on_nodes[i]),
+                             std::min(quota, own[id][i]));
+    }
+    snapshot_.sites.push_back({.capacity = std::move(capacity),
+                               .cloud = site.cloud,
+                               .closed = site.drain || !site.has_pool()});
+  }
+}
+
+kube::ResourceList SnapshotBuilder::FreeOn(const kube::Node& node) const {
+  kube::ResourceList free = node.allocatable;
+  free.Add(Entry(books_.on_node, node.meta.name), -1);
+  return free;
+}
+
+model::Resources SnapshotBuilder::Densify(const kube::ResourceList& amounts) const {
+  model::Resources dense;
+  dense.reserve(dimensions_.size());
+  for (const std::string& name : dimensions_)
+    dense.push_back(amounts[name].Millis(model::kUnlimited));
+  return dense;
+}
+
+Decision SnapshotBuilder::Interpret(size_t index, const model::Placement& placement) const {
+  const Member& member = members_[index];
+  const model::Instance& instance = snapshot_.instances[index];
+  Decision decision{.basis = SiteOf(member.workload.get()), .last_handover = member.LastHandover()};
+  if (instance.site != kNoSite) {
+    decision.users = static_cast<int>(member.users.size());
+    decision.latency_milliseconds =
+        MeanHops(snapshot_, instance, instance.site) * policy_.hop.milliseconds;
+  }
+  if (placement.site == kNoSite) {
+    if (instance.profile == 0) return decision;
+    const std::vector<bool>& may_enter = snapshot_.profiles[instance.profile].may_enter;
+    const bool any_nodes = std::ranges::find(may_enter, true) != may_enter.end();
+    decision.unplaced = {
+        reason::kNoRoom,
+        fmt::format("no site has room for {}: {}", member.id.ObjectName(),
+                    any_nodes ? "every site that it may use is full or draining"
+                              : "no site that it may use has a ready node that can take the pod")};
+    return decision;
+  }
+  decision.site = geography_.site(placement.site).meta.name;
+  if (decision.site != decision.basis) {
+    decision.reason = decision.basis.empty() ? reason::kAdoption : ReasonFor(placement.cause);
+    decision.saving = placement.saving;
+  }
+  return decision;
+}
+
+}  // namespace edgeroam::controller

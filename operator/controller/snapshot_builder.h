@@ -1,0 +1,66 @@
+// Translates between the cluster and the dense values that a policy works on.
+
+#ifndef EDGEROAM_CONTROLLER_SNAPSHOT_BUILDER_H_
+#define EDGEROAM_CONTROLLER_SNAPSHOT_BUILDER_H_
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "controller/context.h"
+#include "controller/roster.h"
+#include "model/snapshot.h"
+
+namespace edgeroam::controller {
+
+// Used for one decision, by one thread. Instance i of the snapshot is member i.
+class SnapshotBuilder {
+ public:
+  SnapshotBuilder(const Context& context, const Geography& geography,
+                  const api::PlacementPolicy& policy, const std::vector<Member>& members,
+                  std::shared_ptr<const model::Topology> topology, Time now);
+
+  model::Snapshot& snapshot() { return snapshot_; }
+  // The key of each of the snapshot's users.
+  const std::vector<std::string>& user_keys() const { return user_keys_; }
+  // When a site that is being avoided comes back into play.
+  Time next_change() const { return next_change_; }
+
+  Decision Interpret(size_t index, const model::Placement& placement) const;
+
+ private:
+  // What one instance needs.
+  struct Shape {
+    kube::ResourceList pod;
+    int replicas = 1;
+    kube::NodeConstraints constraints;
+
+    bool operator==(const Shape&) const = default;
+  };
+
+  std::optional<Shape> ShapeOf(const Member& member) const;
+  void AddInstance(const Member& member, const std::optional<Shape>& shape);
+  int ProfileFor(const api::EdgeService& service, const Shape& shape);
+  bool IsHeld(const Member& member, bool must_leave) const;
+  void AddSites();
+  kube::ResourceList FreeOn(const kube::Node& node) const;
+  model::Resources Densify(const kube::ResourceList& amounts) const;
+
+  const Context& context_;
+  const Geography& geography_;
+  const api::PlacementPolicy& policy_;
+  const std::vector<Member>& members_;
+  const Time now_;
+  Books books_;
+  std::vector<std::string> dimensions_;
+  std::multimap<const api::EdgeService*, std::pair<Shape, int>> profiles_;
+  std::map<std::string, int> user_ids_;
+  std::vector<std::string> user_keys_;
+  Time next_change_ = Time::max();
+  model::Snapshot snapshot_;
+};
+
+}  // namespace edgeroam::controller
+
+#endif  // EDGEROAM_CONTROLLER_SNAPSHOT_BUILDER_H_

@@ -1,0 +1,55 @@
+// Which change in the cluster queues which work, and how soon.
+
+#ifndef EDGEROAM_CONTROLLER_TRIGGERS_H_
+#define EDGEROAM_CONTROLLER_TRIGGERS_H_
+
+#include <atomic>
+#include <string>
+
+#include "controller/context.h"
+#include "controller/ingest.h"
+#include "kube/work_queue.h"
+
+namespace edgeroam::controller {
+
+struct Queues {
+  kube::WorkQueue plan;  // has a single key
+  kube::WorkQueue instances;
+  kube::WorkQueue services;
+  kube::WorkQueue sites;
+  kube::WorkQueue users;
+  kube::WorkQueue policies;
+};
+
+// Thread-safe.
+class Triggers {
+ public:
+  // Subscribes to the context's stores, which must still be empty.
+  Triggers(Context& context, Queues& queues);
+
+  // Call once every store is synced. Fills the ledger, and queues everything.
+  void Start();
+
+  void OnHandovers(const IngestResult& result);
+  void OnUsage(const std::string& site);
+  void OnInstance(const std::string& key);
+  void OnPolicyReport(const std::string& policy);
+
+ private:
+  void OnGeography();
+  void OnUser(const api::MobileUser* before, const api::MobileUser* after);
+  void OnService(const api::EdgeService* before, const api::EdgeService* after);
+  void OnMigration(const api::Migration* before, const api::Migration* after);
+  void OnWorkload(const api::Workload* before, const api::Workload* after);
+  void OnPod(const api::Pod* before, const api::Pod* after);
+  void Replan();
+  void ReplanSoon();
+
+  Context& context_;
+  Queues& queues_;
+  std::atomic<bool> started_ = false;
+};
+
+}  // namespace edgeroam::controller
+
+#endif  // EDGEROAM_CONTROLLER_TRIGGERS_H_

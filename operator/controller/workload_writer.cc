@@ -1,0 +1,110 @@
+#include "controller/workload_writer.h"
+
+#include <nlohmann/json.hpp>
+
+#include "base/text.h"
+#include "base/timestamp.h"
+#include "controller/pinning.h"
+
+namespace edgeroam::controller {
+namespace {
+
+Json OnlyIfSame(const kube::Meta& meta) { return {{"preconditions", {{"uid", meta.uid}}}}; }
+
+}  // namespace
+
+void WorkloadWriter::Apply(const api::EdgeService& service, api::Assignment assignment,
+                           Rollout rollout) {
+  assignment.owned = true;
+  assignment.applied = DeploymentRevision(service);
+  assignment.pod_requests = service.pod_requests.value_or(assignment.pod_requests);
+  const api::InstanceId& instance = assignment.instance;
+  const std::string path = api::Deployment::kType.Path(instance.ns, instance.ObjectName());
+  context_.cluster.deployments.Remember(
+      client_.Apply(path, DeploymentFor(service, assignment, rollout)));
+}
+
+void WorkloadWriter::Reassign(const api::Workload& workload, const api::Assignment& assignment,
+                              std::optional<Rollout> rollout) {
+  Json patch;
+  patch["metadata"]["annotations"][api::annotation::kAssignment] = assignment.Serialize();
+  if (rollout && workload.owned()) patch["spec"] = RolloutFields(*rollout);
+  const bool starts_moving = assignment.move && !workload.move();
+  if (starts_moving || assignment.pin != workload.pin())
+    patch["spec"]["template"] = RepinTemplate(workload, assignment.pin);
+  Patch(workload, std::move(patch));
+}
+
+void WorkloadWriter::SetRollout(const api::Workload& workload, Rollout rollout) {
+  Patch(workload, {{"spec", RolloutFields(rollout)}});
+}
+
+void WorkloadWriter::GiveBack(const api::Workload& workload) {
+  Json patch;
+  patch["metadata"]["annotations"][api::annotation::kAssignment] = nullptr;
+  patch["spec"]["template"] = RepinTemplate(workload, {});
+  Patch(workload, std::move(patch));
+}
+
+void WorkloadWriter::Delete(const api::Workload& workload) {
+  // In the foreground, the Deployment and so its claim last as long as any pod that it made.
+  Json options = OnlyIfSame(workload.meta);
+  options["propagationPolicy"] = "Foreground";
+  const Json answer = client_.Delete(workload.path(), options);
+  if (StringAt(answer, {"kind"}) == workload.type.kind)
+    context_.cluster.Remember(workload.type, answer);
+}
+
+kube::Result WorkloadWriter::Perform(const api::Workload& workload, const Step& step) {
+  for (const PodPtr& pod : step.pods) {
+    if (step.action == Step::Action::kDelete) {
+      client_.Delete(api::Pod::kType.Path(pod->meta.ns, pod->meta.name), OnlyIfSame(pod->meta));
+    } else {
+      SetServing(*pod, step.action == Step::Action::kRestore);
+    }
+  }
+  if (step.action == Step::Action::kLiftHold) {
+    const bool rolling_back = workload.move() && workload.move()->rollback;
+    SetRollout(workload, rolling_back ? Rollout::kAbandon : Rollout::kSurge);
+  }
+  return step.until ? kube::Result::After(*step.until - context_.clock.Now())
+                    : kube::Result::Done();
+}
+
+void WorkloadWriter::Refresh(const std::string& workload_id) {
+  const std::vector<std::string> id = Split(workload_id, '/');
+  const kube::ResourceType& type =
+      id.at(0) == api::StatefulSet::kType.kind ? api::StatefulSet::kType : api::Deployment::kType;
+  if (const Json workload = client_.Find(type.Path(id.at(1), id.at(2))); !workload.is_null())
+    context_.cluster.Remember(type, workload);
+}
+
+void WorkloadWriter::RefreshPods(const api::Workload& workload) {
+  std::vector<std::string> labels;
+  for (const auto& [key, value] : workload.selector)
+    labels.emplace_back(key).append("=").append(value);
+  const Json list = client_.Get(
+      kube::WithQuery(api::Pod::kType.Path(workload.meta.ns), "labelSelector", Join(labels, ",")));
+  for (const Json& pod : At(list, {"items"})) context_.cluster.pods.Remember(pod);
+}
+
+void WorkloadWriter::Patch(const api::Workload& workload, Json patch) {
+  // The terms and tolerations are replaced whole, so a referenced workload must be as we saw it, or
+  // its owner's latest edit would be lost. An owned one has no other author.
+  patch["metadata"]["uid"] = workload.meta.uid;
+  if (!workload.owned())
+    patch["metadata"]["resourceVersion"] = std::to_string(workload.meta.version);
+  context_.cluster.Remember(workload.type, client_.StrategicMergePatch(workload.path(), patch));
+}
+
+void WorkloadWriter::SetServing(const api::Pod& pod, bool serving) {
+  Json patch;
+  patch["metadata"]["uid"] = pod.meta.uid;
+  patch["metadata"]["labels"][api::label::kServing] = serving ? "true" : "false";
+  patch["metadata"]["annotations"][api::annotation::kWithdrawnAt] =
+      serving ? Json() : Json(FormatMicroTimestamp(context_.clock.Now()));
+  context_.cluster.pods.Remember(
+      client_.StrategicMergePatch(api::Pod::kType.Path(pod.meta.ns, pod.meta.name), patch));
+}
+
+}  // namespace edgeroam::controller

@@ -1,0 +1,50 @@
+// Every write that the operator makes to workloads and pods. Each puts the server's answer in the
+// cache, which also queues the instance again. Thread-safe, but only the worker that holds an
+// instance's key may write to its workload.
+
+#ifndef EDGEROAM_CONTROLLER_WORKLOAD_WRITER_H_
+#define EDGEROAM_CONTROLLER_WORKLOAD_WRITER_H_
+
+#include <optional>
+#include <string>
+
+#include "controller/context.h"
+#include "controller/handoff.h"
+#include "controller/manifests.h"
+#include "kube/client.h"
+#include "kube/work_queue.h"
+
+namespace edgeroam::controller {
+
+class WorkloadWriter {
+ public:
+  WorkloadWriter(Context& context, kube::Client& client) : context_(context), client_(client) {}
+
+  // Creates or updates an owned Deployment.
+  void Apply(const api::EdgeService& service, api::Assignment assignment, Rollout rollout);
+  // Stores `assignment`, and changes the pin and the rollout in the same write where those differ.
+  void Reassign(const api::Workload& workload, const api::Assignment& assignment,
+                std::optional<Rollout> rollout);
+  void SetRollout(const api::Workload& workload, Rollout rollout);
+  // Removes all that edgeroam added to a referenced workload.
+  void GiveBack(const api::Workload& workload);
+  void Delete(const api::Workload& workload);
+
+  // Carries out the steps that act on pods and the hold, and returns when to look again.
+  kube::Result Perform(const api::Workload& workload, const Step& step);
+
+  // These read from the server, for when the cache may be behind and that matters.
+  void Refresh(const std::string& workload_id);
+  void RefreshPods(const api::Workload& workload);
+
+ private:
+  void Patch(const api::Workload& workload, Json patch);
+  void SetServing(const api::Pod& pod, bool serving);
+
+  Context& context_;
+  kube::Client& client_;
+};
+
+}  // namespace edgeroam::controller
+
+#endif  // EDGEROAM_CONTROLLER_WORKLOAD_WRITER_H_
