@@ -1,0 +1,160 @@
+// kubectl-edgeroam: declares the commands and their flags.
+
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <exception>
+#include <iostream>
+#include <memory>
+
+#include "base/text.h"
+#include "cli/import.h"
+#include "cli/replay.h"
+#include "cli/simulate.h"
+#include "cli/sites_file.h"
+#include "policy/registry.h"
+#include "sim/random_walk.h"
+
+namespace edgeroam::cli {
+namespace {
+
+constexpr const char* kSitesHelp = "A tower CSV (cell,lat,lon[,capacity]), or EdgeSites as YAML";
+constexpr const char* kTraceHelp = "A CSV of time,user,cell; it may be gzipped";
+
+void AddWindow(CLI::App& command, sim::Window& window) {
+  command.add_option("--from", window.from_seconds, "Skip this many seconds of the trace")
+      ->check(CLI::Range(0.0, 1e10).description(""));
+  command.add_option("--duration", window.duration_seconds, "Then take this many seconds")
+      ->check(CLI::Range(0.0, 1e10).description(""));
+  command.add_option("--users", window.users, "Keep only this many users, those seen most often")
+      ->check(CLI::Range(1, 1 << 30).description(""));
+}
+
+void AddSimulate(CLI::App& app) {
+  const auto options = std::make_shared<SimulateOptions>();
+  CLI::App& command =
+      *app.add_subcommand("simulate", "Play a trace to a policy offline, and report what it costs");
+  command.add_option("--sites", options->sites, kSitesHelp)->required();
+  command.add_option("--trace", options->trace, kTraceHelp)->required();
+  command.add_option(
+      "--policy", options->policy,
+      Join(policy::AlgorithmNames(), ", ") + ", or a PlacementPolicy in the sites file");
+  command.add_option("--set", options->settings,
+                     "KEY=VALUE: a parameter (discount=0.8) or a policy field (costs.maxHops=5)");
+  command.add_option("--request", options->requests,
+                     "RESOURCE=QUANTITY that one instance needs, for quotas such as cpu");
+  command
+      .add_option("--idle-slots", options->idle_slots,
+                  "Slots that a user stays active without a row")
+      ->check(CLI::Range(0, 1 << 20).description(""));
+  command.add_option("--placements", options->placements,
+                     "Write time,user,site for each active user and slot to this file");
+  command.add_option("-o,--output", options->output)->check(CLI::IsMember({"table", "json"}));
+  AddWindow(command, options->window);
+  command.footer(
+      "Example:\n  kubectl edgeroam simulate --sites towers.csv --trace day.csv.gz --policy "
+      "distance-mdp -o json");
+  command.callback([options] { Simulate(*options, std::cout, std::cerr); });
+}
+
+void AddReplay(CLI::App& app) {
+  const auto options = std::make_shared<ReplayOptions>();
+  IngestTarget& target = options->target;
+  CLI::App& command =
+      *app.add_subcommand("replay", "Send a trace to the operator as live handovers");
+  command.add_option("--trace", options->trace, kTraceHelp)->required();
+  command.add_option("--speed", options->speed, "Trace seconds per real second (default 1)")
+      ->check(CLI::Range(1e-3, 1e9).description(""));
+  AddWindow(command, options->window);
+  command.add_option("--kubeconfig", target.source.kubeconfig, "As for kubectl");
+  command.add_option("--context", target.source.context, "As for kubectl");
+  command.add_option("-n,--namespace", target.operator_namespace,
+                     "The operator's namespace, if it cannot be found");
+  CLI::Option* token = command.add_option("--token-file", target.token_file,
+                                          "The ingest token, in place of the chart's Secret");
+  CLI::Option* url =
+      command
+          .add_option("--url", target.url, "Reach the operator here, not through the API server")
+          ->needs(token);
+  command
+      .add_option("--ca-file", target.authority_file, "The authority of the certificate at --url")
+      ->needs(url);
+  command.footer(
+      "Example:\n  kubectl edgeroam replay --trace day.csv.gz --duration 3600 --speed 30");
+  command.callback([options] {
+    Replay(*options, std::cout, isatty(STDERR_FILENO) != 0 ? &std::cerr : nullptr);
+  });
+}
+
+void AddGenerate(CLI::App& app) {
+  const auto sites = std::make_shared<std::string>();
+  const auto walk = std::make_shared<sim::WalkOptions>();
+  CLI::App& command =
+      *app.add_subcommand("generate", "Print a trace of users who walk at random between sites");
+  command.option_defaults()->always_capture_default();
+  command.add_option("--sites", *sites, kSitesHelp)->required();
+  command.add_option("--users", walk->users)->check(CLI::Range(1, 10'000'000).description(""));
+  command.add_option("--slots", walk->slots)->check(CLI::Range(1, 10'000'000).description(""));
+  command.add_option("--slot-seconds", walk->slot_seconds)
+      ->check(CLI::Range(0.1, 86400.0).description(""));
+  command.add_option("--leave", walk->leave, "The chance of changing site in a slot")
+      ->check(CLI::Range(0.0, 1.0).description(""));
+  command.add_option("--seed", walk->seed);
+  command.footer(
+      "Example:\n  kubectl edgeroam generate --sites examples/sites.yaml --users 5 > walk.csv");
+  command.callback([sites, walk] {
+    sim::WriteTrace(sim::RandomWalk(ReadSitesFile(*sites).network, *walk), std::cout);
+  });
+}
+
+void AddImport(CLI::App& app) {
+  const auto options = std::make_shared<ImportOptions>();
+  CLI::App& command =
+      *app.add_subcommand("import", "Print manifests for the sites or users in a file")
+           ->require_subcommand(1);
+
+  CLI::App& sites = *command.add_subcommand(
+      "sites", "An EdgeSite for each tower, on the nodes labelled site.edgeroam.io/NAME=true");
+  sites.add_option("towers", options->towers, "A CSV of cell,lat,lon[,capacity]")->required();
+  CLI::Option* group =
+      sites.add_option("--group", options->group, "Merge the towers into this many sites")
+          ->check(CLI::Range(1, 100000).description(""));
+  sites.add_option("--trace", options->trace, "Put the merged sites where this trace's users are")
+      ->needs(group);
+  sites
+      .add_option("--capacity", options->capacity, "Instances at each site, in place of the file's")
+      ->check(CLI::Range(0, 1 << 30).description(""));
+  AddWindow(sites, options->window);
+  sites.footer(
+      "Example:\n  kubectl edgeroam import sites towers.csv --group 3 | kubectl apply -f -");
+  sites.callback([options] { ImportSites(*options, std::cout); });
+
+  CLI::App& users = *command.add_subcommand("users", "A MobileUser for each user of a trace");
+  users.add_option("trace", options->trace, kTraceHelp)->required();
+  AddWindow(users, options->window);
+  users.footer(
+      "Example:\n  kubectl edgeroam import users day.csv.gz --users 100 | kubectl apply -f -");
+  users.callback([options] { ImportUsers(*options, std::cout); });
+}
+
+}  // namespace
+}  // namespace edgeroam::cli
+
+int main(int argc, char** argv) {
+  try {
+    CLI::App app("Simulates placement policies, and feeds handovers to the edgeroam operator.",
+                 "kubectl edgeroam");
+    app.set_version_flag("--version", EDGEROAM_VERSION);
+    app.require_subcommand(1);
+    edgeroam::cli::AddSimulate(app);
+    edgeroam::cli::AddReplay(app);
+    edgeroam::cli::AddGenerate(app);
+    edgeroam::cli::AddImport(app);
+    CLI11_PARSE(app, argc, argv);
+    if (!std::cout.flush()) throw edgeroam::InputError("cannot write to standard output");
+    return 0;
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return 1;
+  }
+}

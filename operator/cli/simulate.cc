@@ -1,0 +1,168 @@
+#include "cli/simulate.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <set>
+#include <system_error>
+
+#include "api/placement_policy.h"
+#include "base/text.h"
+#include "cli/sites_file.h"
+#include "policy/registry.h"
+#include "sim/simulation.h"
+
+namespace edgeroam::cli {
+namespace {
+
+std::pair<std::string, std::string> SplitAssignment(std::string_view flag,
+                                                    const std::string& text) {
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos)
+    throw InputError(fmt::format("{} {}: expected KEY=VALUE", flag, text));
+  return {text.substr(0, equals), text.substr(equals + 1)};
+}
+
+// A key is a path in a PlacementPolicy's spec, or else a parameter of the algorithm.
+void ApplySetting(Json& spec, const std::string& setting) {
+  static const std::set<std::string> kPaths = {
+      "slotSeconds",        "costs.hopKilometers",    "costs.hopMilliseconds",
+      "costs.maxHops",      "costs.serving.constant", "costs.serving.scale",
+      "costs.serving.base", "costs.serving.byHops",   "costs.move.constant",
+      "costs.move.scale",   "costs.move.base",        "costs.move.byHops"};
+  auto [key, value] = SplitAssignment("--set", setting);
+  if (key.starts_with("parameters.")) key.erase(0, key.find('.') + 1);
+  if (!kPaths.contains(key)) {
+    if (key.starts_with("costs")) {
+      throw InputError(fmt::format("--set {}: unknown key; try one of {}", setting,
+                                   Join(std::vector(kPaths.begin(), kPaths.end()), ", ")));
+    }
+    spec["parameters"][key] = value;
+    return;
+  }
+  Json numbers = Json::array();
+  for (const std::string& part : Split(value, ',')) {
+    const std::optional<double> number = ParseNumber(Trim(part));
+    if (!number) throw InputError(fmt::format("--set {}: \"{}\" is not a number", setting, part));
+    numbers.push_back(Json::parse(fmt::format("{}", *number)));
+  }
+  Json* field = &spec;
+  for (const std::string& part : Split(key, '.')) field = &(*field)[part];
+  *field = key.ends_with("byHops") || numbers.size() > 1 ? numbers : numbers.front();
+}
+
+api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFile& sites) {
+  // An algorithm's name takes the costs of the file's default policy, as a service would.
+  Json chosen = Json::object();
+  bool named = false;
+  for (const std::string& text : sites.policies) {
+    const Json policy = Json::parse(text);
+    const std::string name = StringAt(policy, {"metadata", "name"});
+    if (name == options.policy || (!named && name == api::PlacementPolicy::kDefaultName))
+      chosen = policy;
+    named = named || name == options.policy;
+  }
+  Json& spec = chosen["spec"];
+  if (!named && !options.policy.empty() &&
+      options.policy != StringAt(spec, {"algorithm"}, policy::kDefaultAlgorithm)) {
+    spec["algorithm"] = options.policy;
+    spec.erase("parameters");
+  }
+  for (const std::string& setting : options.settings) ApplySetting(spec, setting);
+
+  api::PlacementPolicy policy = api::PlacementPolicy::FromJson(chosen);
+  if (!policy.costs_error.empty()) throw InputError(policy.costs_error);
+  if (policy.slot < std::chrono::milliseconds(100))
+    throw InputError("slotSeconds must be at least 0.1");
+  if (std::min(policy.hop.kilometers, policy.hop.milliseconds) < 0.001)
+    throw InputError("costs.hopKilometers and costs.hopMilliseconds must be at least 0.001");
+  if (policy.costs.max_hops < 1 || policy.costs.max_hops > 1000)
+    throw InputError("costs.maxHops must be from 1 to 1000");
+  if (policy.algorithm.empty()) policy.algorithm = policy::kDefaultAlgorithm;
+  return policy;
+}
+
+kube::ResourceList ReadRequests(const std::vector<std::string>& assignments) {
+  kube::ResourceList requests;
+  for (const std::string& assignment : assignments) {
+    const auto [name, value] = SplitAssignment("--request", assignment);
+    const std::optional<kube::Quantity> amount = kube::Quantity::Parse(value);
+    if (!amount || *amount <= kube::Quantity())
+      throw InputError(
+          fmt::format("--request {}: expected a quantity such as 100m or 64Mi", assignment));
+    requests.Set(name, *amount);
+  }
+  return requests;
+}
+
+void WritePlacements(const SimulateOptions& options, const std::string& rows) {
+  for (const std::string& input : {options.sites, options.trace}) {
+    std::error_code missing;
+    if (std::filesystem::equivalent(input, options.placements, missing))
+      throw InputError(fmt::format("--placements would overwrite {}", input));
+  }
+  std::ofstream file(options.placements);
+  file << "time,user,site\n" << rows;
+  if (!file.flush())
+    throw InputError(
+        fmt::format("{}: {}", options.placements, std::generic_category().message(errno)));
+}
+
+void Print(const sim::Report& report, const std::string& algorithm, const policy::Policy& policy,
+           bool as_json, std::ostream& out) {
+  const auto slots = static_cast<double>(report.user_slots);
+  const double mean_hops = static_cast<double>(report.hops) /
+                           std::max(1.0, slots - static_cast<double>(report.unplaced_slots));
+  if (as_json) {
+    out << Json{{"policy", algorithm},
+                {"meanCost", report.MeanCost()},
+                {"meanServingCost", report.serving_cost / slots},
+                {"meanMoveCost", report.move_cost / slots},
+                {"meanHops", mean_hops},
+                {"migrations", report.migrations},
+                {"userSlots", report.user_slots},
+                {"unplacedSlots", report.unplaced_slots},
+                {"decideSeconds", report.decide_seconds},
+                {"learned", policy.Learned()}}
+               .dump(2)
+        << '\n';
+    return;
+  }
+  out << fmt::format("{:<14}{:<11}{:<11}{:<12}{:<12}{}\n", "POLICY", "MEAN COST", "MEAN HOPS",
+                     "MIGRATIONS", "USER-SLOTS", "UNPLACED")
+      << fmt::format("{:<14}{:<11.4f}{:<11.2f}{:<12}{:<12}{}\n", algorithm, report.MeanCost(),
+                     mean_hops, report.migrations, report.user_slots, report.unplaced_slots);
+}
+
+}  // namespace
+
+void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& warnings) {
+  const SitesFile sites = ReadSitesFile(options.sites, ReadRequests(options.requests));
+  for (const std::string& resource : sites.unchecked) {
+    warnings << fmt::format(
+        "warning: quotas on {0} have no effect without --request {0}=QUANTITY\n", resource);
+  }
+  const api::PlacementPolicy spec = ChoosePolicy(options, sites);
+  const auto policy = policy::MakePolicy(spec.algorithm, spec.costs, spec.parameters);
+  const sim::Trace trace = sim::Cut(sim::ReadTrace(options.trace), options.window);
+
+  sim::Settings settings{
+      .costs = spec.costs, .hop = spec.hop, .slot = spec.slot, .idle_slots = options.idle_slots};
+  std::string rows;
+  if (!options.placements.empty()) {
+    settings.on_placement = [&](Time time, int user, model::SiteId site) {
+      rows +=
+          fmt::format("{},{},{}\n", sim::FormatTraceTime(time), sim::CsvField(trace.users[user]),
+                      site == model::kNoSite ? "" : sim::CsvField(sites.network.sites[site].name));
+    };
+  }
+  const sim::Report report = sim::Simulate(sites.network, trace, *policy, settings);
+  if (!options.placements.empty()) WritePlacements(options, rows);
+  Print(report, spec.algorithm, *policy, options.output == "json", out);
+}
+
+}  // namespace edgeroam::cli

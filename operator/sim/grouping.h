@@ -1,0 +1,19 @@
+// Merges towers into fewer sites, for a cluster that has fewer node pools than there are towers.
+
+#ifndef EDGEROAM_SIM_GROUPING_H_
+#define EDGEROAM_SIM_GROUPING_H_
+
+#include <vector>
+
+#include "sim/network.h"
+
+namespace edgeroam::sim {
+
+// `count` sites named site-1, site-2..., found by k-means. Each fronts the cells of its towers and
+// holds what they held. `weights`, one per tower, draw the sites to where the users are. Every
+// tower must have a location. Throws InputError if there are too few towers.
+Network GroupTowers(const Network& towers, const std::vector<double>& weights, int count);
+
+}  // namespace edgeroam::sim
+
+#endif  // EDGEROAM_SIM_GROUPING_H_
