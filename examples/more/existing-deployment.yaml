@@ -10,7 +10,7 @@ spec:
     metadata:
       labels: {app: lobby}
     spec:
-      terminationGracePeriodSeconds: 6
+      terminationGracePeriodSeconds: 1
       containers:
         - name: web
           image: busybox:1.35

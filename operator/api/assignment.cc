@@ -13,7 +13,10 @@ Pin PinFromJson(const Json& json) {
           .pool = {.selector = kube::Selector::FromExpressions(At(json, {"matchExpressions"})),
                    .tolerations = kube::TolerationsFromJson(At(json, {"tolerations"}))},
           .sleepers = StringsAt(json, {"preStop", "containers"}),
-          .sleep_seconds = IntAt(json, {"preStop", "seconds"})};
+          .sleep_seconds = IntAt(json, {"preStop", "seconds"}),
+          .owners_grace_seconds = json.contains("ownersGraceSeconds")
+                                      ? std::optional(IntAt(json, {"ownersGraceSeconds"}))
+                                      : std::nullopt};
 }
 
 Json ToJson(const Pin& pin) {
@@ -21,6 +24,7 @@ Json ToJson(const Pin& pin) {
   if (!pin.pool.tolerations.empty()) json["tolerations"] = kube::ToJson(pin.pool.tolerations);
   if (!pin.sleepers.empty())
     json["preStop"] = {{"containers", pin.sleepers}, {"seconds", pin.sleep_seconds}};
+  if (pin.owners_grace_seconds) json["ownersGraceSeconds"] = *pin.owners_grace_seconds;
   return json;
 }
 
@@ -60,7 +64,8 @@ Assignment Assignment::Parse(const std::string& ns, const std::string& text) {
                         .pod_requests = kube::ResourceList::FromJson(At(json, {"podRequests"})),
                         .applied = StringAt(json, {"applied"}),
                         .chosen_at = kube::TimeAt(json, {"chosenAt"}).value_or(Time()),
-                        .by_hand = BoolAt(json, {"byHand"})};
+                        .by_hand = BoolAt(json, {"byHand"}),
+                        .gave_way_at = kube::TimeAt(json, {"gaveWayAt"})};
   const InstanceId& instance = assignment.instance;
   if (instance.service.empty() || InstanceId::FromKey(instance.key()) != instance)
     throw InputError("no valid service and user");
@@ -76,6 +81,7 @@ std::string Assignment::Serialize() const {
   if (owned)
     json.update({{"owned", true}, {"podRequests", pod_requests.ToJson()}, {"applied", applied}});
   if (move) json["move"] = ToJson(*move);
+  if (gave_way_at) json["gaveWayAt"] = FormatMicroTimestamp(*gave_way_at);
   if (by_hand) json["byHand"] = true;
   return Dump(json);
 }

@@ -23,6 +23,8 @@ struct Pin {
   // Referenced workloads only: the containers that were given a preStop sleep, and its length.
   std::vector<std::string> sleepers;
   int64_t sleep_seconds = 0;
+  // The owner's grace period, if it was too short for that sleep and has been lengthened by it.
+  std::optional<int64_t> owners_grace_seconds;
 
   bool operator==(const Pin&) const = default;
 };
@@ -57,6 +59,7 @@ struct Assignment {
   std::string applied;              // owned: a hash of all that the workload was made from
   Time chosen_at;                   // the site was chosen knowing every handover up to this time
   bool by_hand = false;
+  std::optional<Time> gave_way_at;  // when it last moved to make room for another
 
   bool operator==(const Assignment&) const = default;
 };

@@ -26,9 +26,9 @@ struct Metrics::Families {
       Counter("edgeroam_migrations_total", "Migrations finished, by final phase.");
   prometheus::Histogram& planning =
       Seconds("edgeroam_planning_seconds", "Time to decide where every instance belongs.");
-  prometheus::Histogram& handover_to_patch =
-      Seconds("edgeroam_handover_to_patch_seconds",
-              "From receiving a handover to sending the patch, for moves that did not wait.");
+  prometheus::Histogram& handover_to_patch = Seconds(
+      "edgeroam_handover_to_patch_seconds",
+      "From a user's latest handover to the patch, for moves that follow a user and did not wait.");
 };
 
 Metrics::Metrics() : families_(std::make_unique<Families>()) {}

@@ -261,9 +261,12 @@ Result MigrationReconciler::TryStart(const Instance& instance, const api::Migrat
   assignment.by_hand = migration.manual();
   const Time known =
       assignment.by_hand || !instance.decision ? now : instance.decision->last_handover;
-  if (just_decided && known > assignment.chosen_at && migration.reason != reason::kOverflow)
+  const bool follows_user =
+      migration.reason == reason::kCloser || migration.reason == reason::kTooFar;
+  if (just_decided && follows_user && known > assignment.chosen_at)
     context_.metrics.ObserveHandoverToPatch(now - known);
   assignment.chosen_at = known;
+  if (migration.reason == reason::kOverflow) assignment.gave_way_at = now;
   writer_.Reassign(workload, assignment, settings.recreate ? Rollout::kRecreate : Rollout::kHeld);
   context_.ledger.Release(admission.instance);
   log::Info("move started",

@@ -38,6 +38,7 @@ class Operator::Parts {
       while (held && clock_.Sleep(kube::Lease::kRenewEvery, stop))
         held = lease_.TryHold() || lease_.WriteWindow() > Duration();
       if (!held) log::Error("lease lost");
+      if (working_.exchange(false) && held) StorePositions();
       stopping_.request_stop();
     }
     if (held) lease_.Release();
@@ -94,6 +95,20 @@ class Operator::Parts {
     threads.emplace_back([this] { events_.Run(); });
     working_ = true;
     log::Info("leading");
+  }
+
+  // Statuses trail handovers by a moment. On a clean stop they catch up, as far as time allows.
+  void StorePositions() {
+    const Instant deadline = clock_.Monotonic() + 5s;
+    for (const auto& user : context_.cluster.users.List()) {
+      if (clock_.Monotonic() > deadline) return;
+      if (context_.tracker.Locate(user->meta.key()).cell == user->stored_position.cell) continue;
+      try {
+        ReconcileUser(context_, moves_client_, user->meta.key());
+      } catch (const std::exception& error) {
+        log::Warning("position not stored", {{"uid", user->meta.uid}, {"error", error.what()}});
+      }
+    }
   }
 
   kube::Result ReconcileInstance(const std::string& key) {

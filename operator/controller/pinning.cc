@@ -21,6 +21,14 @@ bool Sleeps(const api::Pin& pin, const api::Workload::Container& container) {
   return std::ranges::find(pin.sleepers, container.name) != pin.sleepers.end();
 }
 
+int64_t OwnersGrace(const api::Workload& workload) {
+  const api::Pin& pin = workload.pin();
+  const int64_t present = workload.grace_period.count();
+  // If the value is not the one that edgeroam wrote, the owner has set it since.
+  return pin.owners_grace_seconds == present - pin.sleep_seconds ? present - pin.sleep_seconds
+                                                                 : present;
+}
+
 // An emptied object is removed rather than left as {}, which would hash as another template.
 Json AffinityPatch(const api::Workload& workload,
                    const std::vector<kube::NodeSelectorTerm>& terms) {
@@ -78,13 +86,14 @@ api::Pin PinAt(const api::EdgeSite& site, const api::Workload& workload,
   api::Pin pin{.site = site.meta.name, .pool = site.pool};
   // The owner's Services select a referenced workload's pods by labels that are not ours to change.
   // Such a pod leaves their endpoints only by being deleted, so it has to outlive its deletion.
-  const std::chrono::seconds sleep = std::min(settings.drain, workload.grace_period);
-  if (workload.owned() || settings.recreate || sleep <= Duration()) return pin;
+  if (workload.owned() || settings.recreate || settings.drain == Duration()) return pin;
   for (const api::Workload::Container& container : workload.containers) {
     if (!container.has_pre_stop || Sleeps(workload.pin(), container))
       pin.sleepers.push_back(container.name);
   }
-  if (!pin.sleepers.empty()) pin.sleep_seconds = sleep.count();
+  if (pin.sleepers.empty()) return pin;
+  pin.sleep_seconds = settings.drain.count();
+  if (OwnersGrace(workload) <= pin.sleep_seconds) pin.owners_grace_seconds = OwnersGrace(workload);
   return pin;
 }
 
@@ -98,6 +107,8 @@ Json RepinTemplate(const api::Workload& workload, const api::Pin& pin) {
   }
   if (Json containers = ContainersPatch(workload, pin); !containers.empty())
     spec["containers"] = std::move(containers);
+  const int64_t grace = OwnersGrace(workload) + (pin.owners_grace_seconds ? pin.sleep_seconds : 0);
+  if (grace != workload.grace_period.count()) spec["terminationGracePeriodSeconds"] = grace;
   if (workload.owned()) patch["metadata"]["labels"][api::label::kSite] = pin.site;
   return patch;
 }

@@ -93,7 +93,11 @@ kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::
   if (!policy || !report || report->generation != policy->meta.generation)
     return kube::Result::Done();
 
-  Json status = {{"algorithm", report->algorithm}};
+  // After a restart the stored figures stand until there are new ones.
+  Json status = Json::parse(policy->stored_status);
+  if (IntAt(status, {"observedGeneration"}) != policy->meta.generation) status = Json::object();
+  status.erase("conditions");
+  status["algorithm"] = report->algorithm;
   if (report->solve_seconds > 0) status["solveSeconds"] = report->solve_seconds;
   if (!report->learned.empty()) status["learned"] = report->learned;
   const Condition ready = report->error.empty()

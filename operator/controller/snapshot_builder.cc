@@ -106,6 +106,8 @@ void SnapshotBuilder::AddInstance(const Member& member, const std::optional<Shap
   const bool forbidden =
       !member.service->Allows(site) || !geography_.site(instance.site).has_pool();
   instance.held = IsHeld(member, forbidden || geography_.site(instance.site).drain);
+  const std::optional<api::Assignment>& assignment = member.workload->assignment;
+  instance.gave_way = assignment && assignment->gave_way_at >= member.LastHandover();
   if (forbidden && !instance.held) instance.site = kNoSite;
 }
 

@@ -44,7 +44,9 @@ Triggers::Triggers(Context& context, Queues& queues) : context_(context), queues
   cluster.policies.Subscribe(
       [this](const api::PlacementPolicy* before, const api::PlacementPolicy* after) {
         if (!Edited(before, after)) return;
-        context_.ledger.RetryWaiters();
+        // Its limits and its history may have changed, and only instances with Migrations care.
+        for (const MigrationPtr& migration : context_.cluster.migrations.List())
+          OnInstance(migration->index());
         Replan();
       });
   cluster.addresses.Subscribe([this](const api::Address* before, const api::Address* after) {

@@ -42,6 +42,9 @@ struct Instance {
   SiteId site = kNoSite;  // kNoSite until its first placement
   std::vector<int> users;
   bool held = false;  // stays at `site` whatever that costs
+  // It has made room for another since its users last moved, and need not do so again. Otherwise
+  // two instances could push each other out of a site for ever.
+  bool gave_way = false;
 };
 
 struct Snapshot {

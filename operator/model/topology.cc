@@ -29,24 +29,27 @@ double GreatCircleKilometers(Location a, Location b) {
 
 Topology::Topology(const SiteMap& map, HopSize hop)
     : size_(static_cast<int>(map.locations.size())), hops_(Row(size_)), by_distance_(Row(size_)) {
+  std::vector<double> exact(Row(size_));
   for (SiteId a = 0; a < size_; ++a) {
     for (SiteId b = 0; b < a; ++b) {
       const std::optional<Location>& here = map.locations[a];
       const std::optional<Location>& there = map.locations[b];
-      hops_[Row(a) + b] = hops_[Row(b) + a] = WholeHops(
-          here && there ? GreatCircleKilometers(*here, *there) / hop.kilometers : kUnknownHops);
+      exact[Row(a) + b] = exact[Row(b) + a] =
+          here && there ? GreatCircleKilometers(*here, *there) / hop.kilometers : kUnknownHops;
     }
   }
   for (const Link& link : map.links)
-    hops_[Row(link.to) + link.from] = WholeHops(link.milliseconds / hop.milliseconds);
+    exact[Row(link.to) + link.from] = link.milliseconds / hop.milliseconds;
   for (const Link& link : map.links)
-    hops_[Row(link.from) + link.to] = WholeHops(link.milliseconds / hop.milliseconds);
+    exact[Row(link.from) + link.to] = link.milliseconds / hop.milliseconds;
+  std::ranges::transform(exact, hops_.begin(), WholeHops);
 
   for (SiteId site = 0; site < size_; ++site) {
     hops_[Row(site) + site] = 0;
+    exact[Row(site) + site] = -1;  // ahead of any other site in the same spot
     const std::span row = std::span(by_distance_).subspan(Row(site), size_);
     std::iota(row.begin(), row.end(), 0);
-    std::ranges::stable_sort(row, {}, [&](SiteId other) { return Hops(site, other); });
+    std::ranges::stable_sort(row, {}, [&](SiteId other) { return exact[Row(site) + other]; });
     diameter_ = std::max(diameter_, Hops(site, row.back()));
   }
 }

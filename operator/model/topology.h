@@ -59,7 +59,7 @@ class Topology {
   int size() const { return size_; }
   int diameter() const { return diameter_; }
   int Hops(SiteId from, SiteId to) const { return hops_[Row(from) + to]; }
-  // Every site, nearest first.
+  // Every site, nearest first, by distances that have not been rounded to hops.
   std::span<const SiteId> Around(SiteId site) const {
     return std::span(by_distance_).subspan(Row(site), size_);
   }

@@ -44,7 +44,15 @@ class GreedyPlacer {
       to_relieve_.pop_back();
       Relieve(site);
     }
-    for (size_t i = 0; i < plan_.size(); ++i) Explain(snapshot_.instances[i], plan_[i]);
+    for (size_t i = 0; i < plan_.size(); ++i) {
+      const Instance& instance = snapshot_.instances[i];
+      Explain(instance, plan_[i]);
+      // Whoever it was to make room for may have ended up elsewhere.
+      if (plan_[i].cause == Cause::kOverflow && room_.Fits(instance, instance.site)) {
+        Assign(i, instance.site);
+        plan_[i] = {.site = instance.site};
+      }
+    }
     return std::move(plan_);
   }
 
@@ -71,33 +79,48 @@ class GreedyPlacer {
            (room == Room::kIgnored || room_.Fits(instance, site));
   }
 
-  // Equation (21): the site of the lowest objective within reach or, if none is within reach, the
-  // nearest. A tie goes to the present site, then to the nearer one.
+  // Lower is better: an edge site before the cloud, one within reach by equation (21), and of those
+  // out of reach the nearest.
+  struct Rank {
+    bool cloud = true;
+    bool too_far = true;
+    double score = std::numeric_limits<double>::infinity();
+
+    auto operator<=>(const Rank&) const = default;
+  };
+
+  Rank RankOf(const Instance& instance, SiteId site) const {
+    const bool too_far = TooFar(instance, site);
+    return {.cloud = snapshot_.sites[site].cloud,
+            .too_far = too_far,
+            .score = too_far ? MeanHops(snapshot_, instance, site) : Score(instance, site)};
+  }
+
+  // A tie that inertia leaves goes to the site nearer the first user.
   SiteId Best(const Instance& instance, Tier tier, Room room) const {
-    constexpr double kInfinity = std::numeric_limits<double>::infinity();
     const model::User* first =
         instance.users.empty() ? nullptr : &snapshot_.users[instance.users.front()];
     SiteId best = kNoSite;
-    std::tuple best_rank(true, kInfinity);
+    Rank best_rank;
     const auto consider = [&](SiteId site) {
       if (!IsCandidate(instance, site, tier, room)) return;
-      const bool too_far = TooFar(instance, site);
-      const std::tuple rank(too_far,
-                            too_far ? MeanHops(snapshot_, instance, site) : Score(instance, site));
-      if (rank < best_rank) std::tie(best, best_rank) = std::tie(site, rank);
+      if (const Rank rank = RankOf(instance, site); rank < best_rank) {
+        best = site;
+        best_rank = rank;
+      }
     };
 
-    if (instance.site != kNoSite) consider(instance.site);
+    const bool placed = instance.site != kNoSite;
+    if (placed && (objective_.inertia != Inertia::kNone || !first)) consider(instance.site);
     const double least_move =
-        instance.site == kNoSite || topology_.diameter() == 0 ? 0 : objective_.move[1];
+        placed && objective_.inertia != Inertia::kNone && topology_.diameter() > 0
+            ? objective_.move[1]
+            : 0;
     for (const SiteId site : topology_.Around(first ? first->site : 0)) {
-      const auto [best_too_far, best_score] = best_rank;
       // No farther site can do better than this for the first user alone.
-      if (first && !best_too_far &&
-          least_move + (first->demand * cheapest_from_[topology_.Hops(first->site, site)]) >=
-              best_score) {
-        break;
-      }
+      const double bound =
+          first ? first->demand * cheapest_from_[topology_.Hops(first->site, site)] : 0;
+      if (!best_rank.too_far && least_move + bound >= best_rank.score) break;
       consider(site);
     }
     return best;
@@ -108,7 +131,7 @@ class GreedyPlacer {
     if (instance.site != kNoSite) {
       const model::Site& present = snapshot_.sites[instance.site];
       if (instance.held) return instance.site;
-      if (objective_.only_when_forced && !present.closed && !present.cloud &&
+      if (objective_.inertia == Inertia::kUntilForced && !present.closed && !present.cloud &&
           !TooFar(instance, instance.site)) {
         return instance.site;
       }
@@ -119,9 +142,7 @@ class GreedyPlacer {
     return instance.site;
   }
 
-  // Step III, extended to a network that may be full. An instance that already runs here gives way
-  // to a newcomer only for another edge site; it goes to the cloud only if the site cannot even
-  // hold what it has.
+  // Step III, extended to a network that may be full.
   void Relieve(SiteId site) {
     std::vector<std::tuple<double, bool, size_t>> crowd;
     for (const size_t i : residents_[site]) {
@@ -133,15 +154,12 @@ class GreedyPlacer {
     }
     std::ranges::sort(crowd, std::greater());
 
+    // Only when every newcomer is gone does it show that the site cannot hold what it has.
     for (const bool last_resort : {false, true}) {
       for (const auto& [score, newcomer, i] : crowd) {
         const Instance& instance = snapshot_.instances[i];
         if (plan_[i].site != site || !room_.Crowds(instance, site)) continue;
-        SiteId target = Best(instance, Tier::kEdge, Room::kRequired);
-        if (target == kNoSite && (last_resort || (newcomer && !CanStay(instance)))) {
-          target = Best(instance, Tier::kCloud, Room::kRequired);
-        }
-        if (target != kNoSite) {
+        if (const SiteId target = Refuge(instance, last_resort); target != kNoSite) {
           Assign(i, target);
         } else if (newcomer) {
           // Back where it came from, which others may have counted on taking.
@@ -151,6 +169,22 @@ class GreedyPlacer {
         }
       }
     }
+  }
+
+  // Another site with room. An instance that could stay where it runs gives way to others only for
+  // an edge site, and not twice.
+  SiteId Refuge(const Instance& instance, bool last_resort) const {
+    const SiteId edge = Best(instance, Tier::kEdge, Room::kRequired);
+    if (last_resort || !CanStay(instance)) {
+      return edge != kNoSite ? edge : Best(instance, Tier::kCloud, Room::kRequired);
+    }
+    return edge != kNoSite && instance.gave_way && !Gains(instance, edge) ? kNoSite : edge;
+  }
+
+  // Whether the instance would choose `site` over staying for its own sake.
+  bool Gains(const Instance& instance, SiteId site) const {
+    return FirstChoice(instance) != instance.site &&
+           RankOf(instance, site) <= RankOf(instance, instance.site);
   }
 
   bool CanStay(const Instance& instance) const {
@@ -167,16 +201,12 @@ class GreedyPlacer {
   void Explain(const Instance& instance, model::Placement& placement) const {
     if (instance.site == kNoSite || placement.site == instance.site) return;
     placement.saving = Score(instance, instance.site) - Score(instance, placement.site);
-    const bool closer = MeanHops(snapshot_, instance, placement.site) <
-                        MeanHops(snapshot_, instance, instance.site);
     if (!CanStay(instance)) {
       placement.cause = Cause::kEvacuation;
-    } else if (closer && TooFar(instance, instance.site)) {
-      placement.cause = Cause::kTooFar;
-    } else if (FirstChoice(instance) == instance.site || !closer) {
-      placement.cause = snapshot_.sites[instance.site].cloud ? Cause::kCloser : Cause::kOverflow;
+    } else if (!Gains(instance, placement.site)) {
+      placement.cause = Cause::kOverflow;
     } else {
-      placement.cause = Cause::kCloser;
+      placement.cause = TooFar(instance, instance.site) ? Cause::kTooFar : Cause::kCloser;
     }
   }
 

@@ -5,11 +5,19 @@
 #ifndef EDGEROAM_POLICY_GREEDY_H_
 #define EDGEROAM_POLICY_GREEDY_H_
 
+#include <cstdint>
 #include <vector>
 
 #include "model/snapshot.h"
 
 namespace edgeroam::policy {
+
+// When an instance stays where it is.
+enum class Inertia : uint8_t {
+  kNone,         // only if it would be placed there anew
+  kOnTies,       // unless another site is better
+  kUntilForced,  // until it is too far away, or has to make room
+};
 
 // The objective of a site is move[hops from the present site] plus, for each user, demand times
 // standing[hops from the user]. Both tables run from 0 to the topology's diameter.
@@ -17,7 +25,7 @@ struct Objective {
   std::vector<double> standing;
   std::vector<double> move;
   int max_hops = 0;
-  bool only_when_forced = false;  // never move just because it pays
+  Inertia inertia = Inertia::kOnTies;
 };
 
 // Keeps the promises of Policy::Decide.

@@ -24,6 +24,7 @@ class Policy {
   //  - brings no instance to a site that it would overfill, that is closed, or that it may not
   //  enter;
   //  - moves no held instance, and leaves no running one without a site;
+  //  - has no instance give way twice, unless a site cannot hold what it has;
   //  - uses a cloud site only when no edge site has room.
   virtual model::Plan Decide(const model::Snapshot& snapshot) = 0;
 

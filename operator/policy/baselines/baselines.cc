@@ -1,5 +1,6 @@
 #include "policy/baselines/baselines.h"
 
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -10,20 +11,19 @@ namespace {
 
 class Baseline final : public Policy {
  public:
-  Baseline(model::CostModel costs, bool only_when_forced)
-      : costs_(std::move(costs)), only_when_forced_(only_when_forced) {}
+  Baseline(model::CostModel costs, Inertia inertia) : costs_(std::move(costs)), inertia_(inertia) {}
 
   model::Plan Decide(const model::Snapshot& snapshot) override {
     const int diameter = snapshot.topology->diameter();
     return PlaceGreedily(snapshot, {.standing = costs_.serving.Tabulate(diameter),
                                     .move = costs_.move.Tabulate(diameter),
                                     .max_hops = costs_.max_hops,
-                                    .only_when_forced = only_when_forced_});
+                                    .inertia = inertia_});
   }
 
  private:
   model::CostModel costs_;
-  bool only_when_forced_;
+  Inertia inertia_;
 };
 
 // Serving costs one unit a hop, and moving is free.
@@ -36,15 +36,17 @@ model::CostModel DistanceOnly(int max_hops) {
 }  // namespace
 
 std::unique_ptr<Policy> MakeNever(const model::CostModel& costs, Parameters& /*parameters*/) {
-  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), /*only_when_forced=*/true);
+  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), Inertia::kUntilForced);
 }
 
 std::unique_ptr<Policy> MakeNearest(const model::CostModel& costs, Parameters& /*parameters*/) {
-  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), /*only_when_forced=*/false);
+  return std::make_unique<Baseline>(DistanceOnly(costs.max_hops), Inertia::kNone);
 }
 
 std::unique_ptr<Policy> MakeMyopic(const model::CostModel& costs, Parameters& /*parameters*/) {
-  return std::make_unique<Baseline>(costs, /*only_when_forced=*/false);
+  model::CostModel without_limit = costs;
+  without_limit.max_hops = std::numeric_limits<int>::max();
+  return std::make_unique<Baseline>(without_limit, Inertia::kOnTies);
 }
 
 }  // namespace edgeroam::policy

@@ -17,7 +17,7 @@ std::unique_ptr<Policy> MakeNever(const model::CostModel& costs, Parameters& par
 // Always goes to the nearest site with room, whatever the move costs.
 std::unique_ptr<Policy> MakeNearest(const model::CostModel& costs, Parameters& parameters);
 
-// Minimises the cost of this slot alone.
+// Minimises the cost of this slot alone, however far that leaves the instance from its users.
 std::unique_ptr<Policy> MakeMyopic(const model::CostModel& costs, Parameters& parameters);
 
 }  // namespace edgeroam::policy

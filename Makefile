@@ -1,0 +1,49 @@
+# Each target installs what it needs. The work is done by CMake and the scripts in hack/.
+
+VENV = $(shell hack/tools path)/../venv/bin
+export CONTEXT IMAGE SITES TRACE
+
+.PHONY: build demo demo-down test test-unit test-integration test-e2e lint format bench image clean
+.NOTPARALLEL:
+
+build:
+	@hack/build edgeroam-operator kubectl-edgeroam
+
+demo:
+	@hack/demo up
+
+demo-down:
+	@hack/demo down
+
+test: test-unit test-integration test-e2e
+
+test-unit:
+	@hack/build all
+	ctest --test-dir build --parallel $(shell nproc) --no-tests=error --output-on-failure --progress
+	$(VENV)/pytest tests/test_taxi_day.py
+
+# ONLY=WORD picks tests by name, as pytest's -k does.
+test-integration:
+	@hack/build all && hack/deps cluster && hack/tools cluster
+	$(VENV)/pytest -v tests/integration -k '$(ONLY)'
+
+test-e2e:
+	@hack/build all && hack/deps cluster && hack/tools cluster && hack/image local
+	$(VENV)/pytest -v tests/e2e -k '$(ONLY)'
+
+lint:
+	@hack/lint check
+
+format:
+	@hack/lint fix
+
+# ONLY=NAME runs one benchmark.
+bench: build
+	@hack/deps test
+	PYTHONPATH=tests $(VENV)/python -m bench $(ONLY)
+
+image:
+	@hack/image push "$$IMAGE"
+
+clean:
+	rm -rf build

@@ -1,0 +1,29 @@
+import os
+
+import pytest
+
+from harness.common import ATTACHMENTS
+
+
+@pytest.fixture
+def taxi_data():
+    if not ATTACHMENTS.exists():
+        pytest.skip(f"the taxi data is absent from {ATTACHMENTS.parent}; set EDGEROAM_TAXI_DATA")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    # Only absent data excuses a test in CI.
+    if (
+        report.skipped
+        and os.environ.get("CI")
+        and "taxi data is absent" not in str(report.longrepr)
+    ):
+        report.outcome = "failed"
+    if report.failed and call.when == "call":
+        if scene := item.funcargs.get("scene"):
+            report.sections.append(("cluster", scene.dump()))
+        if operator := item.funcargs.get("operator"):
+            report.sections.append(("operator log", operator.log.read_text()[-6000:]))
+    return report

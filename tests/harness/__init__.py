@@ -1,0 +1,1 @@
+"""What the cluster tests and the benchmarks share."""

@@ -1,0 +1,58 @@
+"""Paths, commands and waiting."""
+
+import os
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+REPO = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("EDGEROAM_BUILD", REPO / "build")) / "bin"
+CHART = REPO / "charts/edgeroam"
+# The San Francisco taxi day is not ours to ship. docs/benchmarks.md says what it is.
+TAXI = Path(os.environ.get("EDGEROAM_TAXI_DATA", REPO.parent / "shared/data/sf-taxi"))
+TOWERS = TAXI / "towers.csv"
+ATTACHMENTS = TAXI / "attachments.csv.gz"
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+class CommandError(Exception):
+    """A command exited with a failure. The message is what it printed."""
+
+
+def run(*command: object, stdin: str = "", env: dict[str, str] | None = None) -> str:
+    done = subprocess.run(
+        [str(word) for word in command], input=stdin, env=env, text=True, capture_output=True
+    )
+    if done.returncode != 0:
+        raise CommandError(done.stdout + done.stderr)
+    return done.stdout
+
+
+def plugin(*arguments: object) -> str:
+    return run(BIN / "kubectl-edgeroam", *arguments)
+
+
+def eventually(probe: Callable[[], T | None], timeout: float = 30) -> T:
+    """Returns the probe's first truthy result. A field that is not there yet counts as false."""
+    deadline = time.monotonic() + timeout
+    while True:
+        missing = None
+        try:
+            if result := probe():
+                return result
+        except LookupError as error:
+            missing = error
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"still false after {timeout} s") from missing
+        time.sleep(0.1)
+
+
+def consistently(probe: Callable[[], object], seconds: float = 2) -> None:
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        assert probe()
+        time.sleep(0.1)

@@ -1,0 +1,88 @@
+"""The operator as a process on this machine, for clusters whose nodes run nothing."""
+
+import json
+import re
+import signal
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import requests
+
+from harness.cluster import OPERATOR_NAMESPACE, Api, Cluster
+from harness.common import BIN, Json, eventually
+
+
+class OperatorProcess:
+    """It has the installed chart's service account, certificate and token."""
+
+    def __init__(self, cluster: Cluster, scratch: Path, identity: str = "first") -> None:
+        self.directory = scratch / identity
+        self.directory.mkdir()
+        self.identity = identity
+        self.log = self.directory / "log"
+        for key in ["ca.crt", "tls.crt", "tls.key"]:
+            (self.directory / key).write_text(cluster.secret("edgeroam-tls", key))
+        self.token = cluster.secret("edgeroam-token", "token")
+        (self.directory / "token").write_text(self.token)
+
+        api = Api(cluster, OPERATOR_NAMESPACE)
+        grant = api.send("POST", api.url("serviceaccounts", "edgeroam/token"), {"spec": {}})
+        endpoint = {"server": cluster.server, "certificate-authority": str(cluster.authority)}
+        context = {"cluster": "it", "user": "it", "namespace": OPERATOR_NAMESPACE}
+        config = {
+            "current-context": "it",
+            "contexts": [{"name": "it", "context": context}],
+            "clusters": [{"name": "it", "cluster": endpoint}],
+            "users": [{"name": "it", "user": {"token": grant["status"]["token"]}}],
+        }
+        (self.directory / "kubeconfig").write_text(json.dumps(config))
+        self.session = requests.Session()
+        self.session.trust_env = False
+        self.session.verify = str(self.directory / "ca.crt")
+        self.port = 0
+
+    def start(self, wait: bool = True) -> None:
+        """A restart takes the port that the first start was given."""
+        flags = {
+            "kubeconfig": "kubeconfig",
+            "tls-cert-file": "tls.crt",
+            "tls-key-file": "tls.key",
+            "token-file": "token",
+            "address": "127.0.0.1",
+            "ingest-port": self.port,
+            "probe-port": 0,
+            "lease-identity": self.identity,
+        }
+        command = [str(BIN / "edgeroam-operator"), *(f"--{k}={v}" for k, v in flags.items())]
+        with self.log.open("a") as log:
+            earlier = log.tell()
+            self.process = subprocess.Popen(command, cwd=self.directory, stderr=log)
+        pattern = re.compile(r'ingest="(\d+)" probes="(\d+)"')
+        ports = eventually(lambda: pattern.search(self.log.read_text(), earlier))
+        self.port = int(ports[1])
+        self.url = f"https://127.0.0.1:{self.port}"
+        self.probe_url = f"http://127.0.0.1:{ports[2]}"
+        if wait:
+            eventually(self.ready)
+
+    def ready(self) -> bool:
+        return self.session.get(f"{self.probe_url}/readyz").ok
+
+    def stop(self, how: signal.Signals = signal.SIGTERM) -> int:
+        self.session.close()
+        self.process.send_signal(how)
+        return self.process.wait(timeout=30)
+
+    def post(self, **request: Any) -> requests.Response:
+        request.setdefault("headers", {"Authorization": f"Bearer {self.token}"})
+        return self.session.post(f"{self.url}/v1/handovers", **request)
+
+    def handover(self, user: str, cell: str) -> None:
+        """Repeats the report until the operator has learned of the user and the cell."""
+        event: Json = {"user": user, "cell": cell}
+        eventually(lambda: self.post(json=event).json()["accepted"] == 1)
+
+    def replay_flags(self) -> list[str]:
+        files = self.directory
+        return [f"--url={self.url}", f"--ca-file={files}/ca.crt", f"--token-file={files}/token"]

@@ -1,0 +1,92 @@
+"""A namespace to act in, with the questions that tests ask of it."""
+
+import contextlib
+import uuid
+from collections.abc import Iterator
+
+from harness import objects
+from harness.cluster import Api, Cluster
+from harness.common import Json, eventually
+
+FINAL = {"Succeeded", "Failed", "Cancelled"}
+
+
+class Scene(Api):
+    def pods(self, instance: str) -> list[Json]:
+        return self.items("pods", f"edgeroam.io/instance={instance}") or self.items(
+            "pods", f"app={instance}"
+        )
+
+    def await_site(self, instance: str, site: str, replicas: int = 1, timeout: float = 30) -> None:
+        """Waits until the instance is ready at `site`, and nowhere else, and all moves are over."""
+
+        def arrived() -> bool:
+            states = [
+                (objects.pinned_site(pod), objects.is_ready(pod)) for pod in self.pods(instance)
+            ]
+            return states == [(site, True)] * replicas and self.at_rest(instance)
+
+        eventually(arrived, timeout)
+
+    def at_rest(self, instance: str = "") -> bool:
+        selector = f"edgeroam.io/instance={instance}" if instance else ""
+        return all(one["status"]["phase"] in FINAL for one in self.items("migrations", selector))
+
+    def await_reason(self, plural: str, name: str, reason: str, kind: str = "Ready") -> str:
+        """Waits for a condition of the present generation, and returns its message."""
+
+        def found() -> Json | None:
+            manifest = self.get(plural, name)
+            condition = objects.condition(manifest, kind)
+            current = condition["observedGeneration"] == manifest["metadata"]["generation"]
+            return condition if current and condition["reason"] == reason else None
+
+        return str(eventually(found)["message"])
+
+    def await_phase(self, migration: str, phase: str, reason: str | None = None) -> Json:
+        def found() -> Json | None:
+            status: Json = self.get("migrations", migration)["status"]
+            return (
+                status
+                if status["phase"] == phase and reason in (None, status.get("reason"))
+                else None
+            )
+
+        return eventually(found)
+
+    def warnings(self, name: str, namespace: str = "") -> list[str]:
+        """The reasons of an object's Warning Events. Those of sites are in `default`."""
+        events = Api(self.cluster, namespace or self.namespace).items("events")
+        return [
+            e["reason"]
+            for e in events
+            if e["involvedObject"]["name"] == name and e["type"] == "Warning"
+        ]
+
+    def dump(self) -> str:
+        return self.kubectl("get", "edgeroam,deployments,pods", "-o", "wide")
+
+    def clear(self, simulated: bool) -> None:
+        """Removes all that would count against the next test's sites."""
+        for plural in ["edgeservices", "mobileusers", "migrations", "deployments", "statefulsets"]:
+            self.delete(plural)
+
+        def no_pods() -> bool:
+            self.delete("replicasets")
+            self.delete("pods", at_once=simulated)
+            return not self.items("pods") and not self.items("replicasets")
+
+        eventually(no_pods, 120)
+        for plural in ["edgesites", "placementpolicies", *(["nodes"] if simulated else [])]:
+            self.delete(plural)
+
+
+@contextlib.contextmanager
+def fresh_scene(cluster: Cluster, simulated: bool) -> Iterator[Scene]:
+    scene = Scene(cluster, f"test-{uuid.uuid4().hex[:8]}")
+    scene.create({"apiVersion": "v1", "kind": "Namespace", "metadata": {"name": scene.namespace}})
+    eventually(lambda: scene.get("serviceaccounts", "default"))
+    try:
+        yield scene
+    finally:
+        scene.clear(simulated)

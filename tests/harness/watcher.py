@@ -1,0 +1,142 @@
+"""Checks the invariants from outside, knowing nothing but what the API server shows.
+
+It records every change to a namespace's pods, Deployments and Migrations. All of them live in one
+etcd, so their resource versions put them in their true order, and every state is checked.
+"""
+
+import json
+import threading
+from collections import Counter
+from dataclasses import dataclass, field
+
+import requests
+
+from harness.cluster import Api
+from harness.common import Json
+from harness.objects import is_ready, pinned_site
+
+ACTIVE = {"Preparing", "Switching", "Draining"}
+
+
+@dataclass
+class Findings:
+    violations: list[str] = field(default_factory=list)
+    peak_pods: Counter[str] = field(default_factory=Counter)  # by site
+    peak_moves: Counter[str] = field(default_factory=Counter)  # "total", "from X" and "to X"
+    phases: dict[str, list[str]] = field(default_factory=dict)  # by Migration, in order
+
+
+def _millicores(quantity: object) -> float:
+    text = str(quantity)
+    return float(text[:-1]) if text.endswith("m") else 1000 * float(text)
+
+
+def _cpu(pod: Json) -> float:
+    containers = pod["spec"]["containers"]
+    return sum(
+        _millicores(one["resources"].get("requests", {}).get("cpu", 0)) for one in containers
+    )
+
+
+def _workload(pod: Json) -> str:
+    labels = pod["metadata"].get("labels", {})
+    return str(labels.get("edgeroam.io/instance") or labels.get("app"))
+
+
+def _serves(pod: Json) -> bool:
+    metadata = pod["metadata"]
+    withdrawn = metadata.get("labels", {}).get("edgeroam.io/serving") == "false"
+    return is_ready(pod) and not withdrawn and "deletionTimestamp" not in metadata
+
+
+class Watcher:
+    def __init__(self, api: Api) -> None:
+        self._api = api
+        self._events: list[tuple[int, str, str, Json]] = []
+        self._stopping = threading.Event()
+        self._errors: list[str] = []
+        self._threads = []
+        for plural in ["pods", "deployments", "migrations"]:
+            version = api.send("GET", api.url(plural))["metadata"]["resourceVersion"]
+            thread = threading.Thread(target=self._follow, args=(plural, version), daemon=True)
+            thread.start()
+            self._threads.append(thread)
+
+    def _follow(self, plural: str, version: str) -> None:
+        session = self._api.cluster.session()
+        query = {"watch": "true", "timeoutSeconds": "1", "allowWatchBookmarks": "true"}
+        try:
+            while not self._stopping.is_set():
+                params = {**query, "resourceVersion": version}
+                with session.get(self._api.url(plural), params=params, stream=True) as stream:
+                    for line in stream.iter_lines(chunk_size=None):
+                        event = json.loads(line)
+                        version = event["object"]["metadata"]["resourceVersion"]
+                        if event["type"] != "BOOKMARK":
+                            self._events.append(
+                                (int(version), plural, event["type"], event["object"])
+                            )
+        except (requests.RequestException, KeyError, ValueError) as error:
+            self._errors.append(f"the watch of {plural} broke: {error!r}")
+
+    def finish(self, may_interrupt: bool = False) -> Findings:
+        """Stops, and checks the record against the sites' quotas as they now are."""
+        self._stopping.set()
+        for thread in self._threads:
+            thread.join()
+        sites = self._api.items("edgesites")
+        quotas = {one["metadata"]["name"]: one["spec"].get("capacity", {}) for one in sites}
+        findings = Findings(violations=list(self._errors))
+        state: dict[str, dict[str, Json]] = {"pods": {}, "deployments": {}, "migrations": {}}
+        for _, plural, change, item in sorted(self._events, key=lambda event: event[0]):
+            name = item["metadata"]["name"]
+            before = state[plural].pop(name, None)
+            if change != "DELETED":
+                state[plural][name] = item
+            if plural == "migrations":
+                _check_moves(item, list(state[plural].values()), findings)
+            if plural == "pods":
+                _check_quota(item, list(state[plural].values()), quotas, findings)
+                if before and _serves(before) and not may_interrupt:
+                    _check_still_served(before, state, findings)
+        return findings
+
+
+def _check_quota(pod: Json, pods: list[Json], quotas: dict[str, Json], found: Findings) -> None:
+    site = pinned_site(pod)
+    if site is None:
+        return
+    there = [other for other in pods if pinned_site(other) == site]
+    found.peak_pods[site] = max(found.peak_pods[site], len(there))
+    quota = quotas.get(site, {})
+    if "instances" in quota and len(there) > int(quota["instances"]):
+        found.violations.append(f"{site} held {len(there)} pods, over its quota")
+    if "cpu" in quota and sum(map(_cpu, there)) > _millicores(quota["cpu"]):
+        found.violations.append(f"{site} was over its cpu quota")
+
+
+def _check_still_served(pod: Json, state: dict[str, dict[str, Json]], found: Findings) -> None:
+    deployment = state["deployments"].get(_workload(pod))
+    if deployment is None or "deletionTimestamp" in deployment["metadata"]:
+        return  # The instance is being released.
+    others = [one for one in state["pods"].values() if _workload(one) == _workload(pod)]
+    now = state["pods"].get(pod["metadata"]["name"])
+    removed = now is None or (is_ready(now) and not _serves(now))
+    if removed and sum(map(_serves, others)) < deployment["spec"]["replicas"]:
+        found.violations.append(f"{pod['metadata']['name']} went before its replacement served")
+
+
+def _check_moves(migration: Json, migrations: list[Json], found: Findings) -> None:
+    phases = found.phases.setdefault(migration["metadata"]["name"], [])
+    if phases[-1:] != [migration["status"]["phase"]]:
+        phases.append(migration["status"]["phase"])
+    active = [one for one in migrations if one["status"]["phase"] in ACTIVE]
+    instances = Counter((one["spec"]["service"], one["spec"].get("user")) for one in active)
+    found.violations += [
+        f"{key} had {n} active migrations" for key, n in instances.items() if n > 1
+    ]
+    found.peak_moves |= Counter(
+        key
+        for one in active
+        for key in ["total", f"from {one['status'].get('from')}", f"to {one['spec']['to']}"]
+    )

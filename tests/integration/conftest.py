@@ -1,0 +1,98 @@
+"""The real control plane with simulated nodes, and the operator under the chart's own RBAC."""
+
+import pytest
+
+from harness import objects
+from harness.cluster import OPERATOR_NAMESPACE, Api, local_cluster
+from harness.common import eventually
+from harness.operator_process import OperatorProcess
+from harness.scene import fresh_scene
+from harness.watcher import Watcher
+
+
+@pytest.fixture(scope="package")
+def cluster():
+    with local_cluster("integration", "--light", "--nodes", "0") as cluster:
+        # Its pod would only be simulated, so it is left without a node.
+        cluster.install("--set", "nodeSelector.unused=pod")
+        yield cluster
+
+
+@pytest.fixture
+def scene(cluster):
+    with fresh_scene(cluster, simulated=True) as scene:
+        yield scene
+
+
+@pytest.fixture
+def operator(cluster, scene, tmp_path):
+    operator = OperatorProcess(cluster, tmp_path)
+    operator.start()
+    yield operator
+    try:
+        assert operator.process.poll() is not None or operator.stop() == 0
+        assert operator.process.returncode >= 0
+        assert "cannot get resource" not in operator.log.read_text()
+    finally:
+        Api(cluster, OPERATOR_NAMESPACE).delete("leases")
+
+
+@pytest.fixture
+def watcher(scene):
+    return Watcher(scene)
+
+
+@pytest.fixture
+def invariants(scene, operator, watcher):
+    """Fails the test if an invariant is broken at any moment of it."""
+    yield
+    assert watcher.finish().violations == []
+
+
+@pytest.fixture
+def add_site(scene):
+    def add(name, km, node=None, **spec):
+        """A site with one node. `node` holds the arguments of objects.node."""
+        scene.create(objects.node(name, **(node or {})), objects.site(name, km, **spec))
+        eventually(lambda: not scene.get("nodes", f"{name}-node")["spec"].get("taints"))
+
+    return add
+
+
+@pytest.fixture
+def running(scene, operator):
+    def start(*users, cell="a", **spec):
+        """The Dedicated service `web`, with its users' instances ready at `cell`."""
+        scene.create(*(objects.user(name, cell=cell) for name in users), objects.service(**spec))
+        for name in users:
+            scene.await_site(f"web-{name}", cell, spec.get("replicas", 1))
+
+    return start
+
+
+class Kubelet:
+    """Plays the kubelet of a site whose node is manual."""
+
+    def __init__(self, scene):
+        self.scene = scene
+
+    def pods(self, site):
+        return [
+            pod for pod in self.scene.items("pods") if pod["spec"].get("nodeName") == f"{site}-node"
+        ]
+
+    def set_ready(self, site, ready=True):
+        for pod in eventually(lambda: self.pods(site)):
+            status = {"phase": "Running", "conditions": [{"type": "Ready", "status": str(ready)}]}
+            self.scene.patch("pods", pod["metadata"]["name"] + "/status", status=status)
+
+    def reap(self, site):
+        for pod in eventually(
+            lambda: [p for p in self.pods(site) if "deletionTimestamp" in p["metadata"]]
+        ):
+            self.scene.delete("pods", pod["metadata"]["name"], at_once=True)
+
+
+@pytest.fixture
+def kubelet(scene):
+    return Kubelet(scene)

@@ -1,0 +1,133 @@
+#include "controller/handoff.h"
+
+#include <gtest/gtest.h>
+
+#include "support/workloads.h"
+
+namespace edgeroam::controller {
+namespace {
+
+using namespace std::chrono_literals;
+using Action = Step::Action;
+using test::Moving;
+using test::PodAt;
+
+constexpr api::MoveSettings kSettings{.timeout = 120s, .drain = 5s};
+
+struct Case {
+  std::string name;
+  api::Workload workload;
+  std::vector<PodPtr> pods;
+  Duration at{};
+  bool called_off = false;
+  Action action = Action::kWait;
+  std::string detail;  // the pod acted on, or the outcome's reason
+};
+
+api::Workload With(api::Workload workload, auto field, auto value) {
+  workload.*field = value;
+  return workload;
+}
+
+std::vector<Case> Cases() {
+  using W = api::Workload;
+  const W held = Moving("a", "b");
+  const W lifted = With(held, &W::on_hold, false);
+  const W back = Moving("b", "a", api::Outcome{.phase = api::Phase::kFailed, .reason = "Why"});
+  const PodPtr source = PodAt("a");
+  const PodPtr withdrawn = PodAt("a").Withdrawn(Time(10s));
+  const PodPtr target = PodAt("b");
+  const PodPtr starting = PodAt("b").Starting();
+  return {
+      {"NoPodsAreNotAllReady", held, {}},
+      {"WaitsForTheTarget", held, {source, starting}, 119s},
+      {"WaitsForEveryReplica", With(held, &W::replicas, 2), {source, source, target}},
+      {"ATerminatingTargetIsNotReady", held, {source, PodAt("b").Deleted(Time())}},
+      {"WithdrawsTheSource", held, {source, target}, 1s, false, Action::kWithdraw, "a"},
+      {"WaitsOutTheDrain", held, {withdrawn, target}, 14s},
+      {"ThenLiftsTheHold", held, {withdrawn, target}, 15s, false, Action::kLiftHold},
+      {"RestoresTheSourceIfTheTargetFalters",
+       held,
+       {withdrawn, starting},
+       200s,
+       false,
+       Action::kRestore,
+       "a"},
+      {"TimesOut", held, {source, starting}, 120s, false, Action::kRollBack, "TimedOut"},
+      {"ALateTargetStillCounts", held, {source, target}, 1h, false, Action::kWithdraw, "a"},
+      {"GivesTheSchedulerAMoment", held, {source, PodAt("b").Unschedulable(Time())}, 9s},
+      {"ThenGivesUp",
+       held,
+       {source, PodAt("b").Unschedulable(Time())},
+       10s,
+       false,
+       Action::kRollBack,
+       "Unschedulable"},
+      {"CanBeCalledOff", held, {source, starting}, 1s, true, Action::kRollBack, "Superseded"},
+      {"ButNotOnceTheTargetServes", held, {source, target}, 1s, true, Action::kWithdraw, "a"},
+      {"WaitsForTheSourceToEnd", lifted, {PodAt("a").Deleted(Time(30s)), target}, 89s},
+      {"ButNotForEver",
+       lifted,
+       {PodAt("a").Deleted(Time(30s)), target},
+       90s,
+       false,
+       Action::kFinish,
+       "Migrated"},
+      {"Succeeds", lifted, {target}, 20s, false, Action::kFinish, "Migrated"},
+      {"NoticesAnOverwrittenAffinity",
+       With(held, &W::constraints, kube::NodeConstraints()),
+       {source},
+       1s,
+       false,
+       Action::kFinish,
+       "AffinityOverwritten"},
+      {"RollbackRestoresTheSourceFirst",
+       back,
+       {withdrawn, target},
+       1s,
+       false,
+       Action::kRestore,
+       "a"},
+      {"RollbackDrainsATargetThatCameUp", back, {source, PodAt("b").Withdrawn(Time())}, 4s},
+      {"RollbackNeedNotDrainOneThatDidNot",
+       back,
+       {source, PodAt("b").Starting().Withdrawn(Time())},
+       0s,
+       false,
+       Action::kLiftHold},
+      {"RollbackEndsAsRecorded",
+       With(back, &W::on_hold, false),
+       {source},
+       1s,
+       false,
+       Action::kFinish,
+       "Why"},
+      {"RollbackFreesAStatefulSet",
+       With(With(back, &W::on_hold, false), &W::type, api::StatefulSet::kType),
+       {starting},
+       1s,
+       false,
+       Action::kDelete,
+       "b"},
+  };
+}
+
+class Handoff : public testing::TestWithParam<Case> {};
+
+TEST_P(Handoff, TakesTheStep) {
+  const Case& given = GetParam();
+  const Step step = NextMoveStep(given.workload, Census(given.workload, given.pods), kSettings,
+                                 given.called_off, Time(given.at));
+  EXPECT_EQ(step.action, given.action);
+  if (step.action == Action::kWait) {
+    EXPECT_GT(step.until, Time(given.at)) << "every wait must have an end";
+  } else {
+    EXPECT_EQ(step.pods.empty() ? step.outcome.reason : step.pods.front()->meta.name, given.detail);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, Handoff, testing::ValuesIn(Cases()),
+                         [](const auto& test) { return test.param.name; });
+
+}  // namespace
+}  // namespace edgeroam::controller

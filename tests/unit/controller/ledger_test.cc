@@ -1,0 +1,133 @@
+#include "controller/ledger.h"
+
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "controller/site_backoff.h"
+#include "support/workloads.h"
+
+namespace edgeroam::controller {
+namespace {
+
+using namespace std::chrono_literals;
+using kube::Quantity;
+using test::PodAt;
+using test::PodOf;
+
+std::string PodsBySite(const api::Workload* workload, const std::vector<PodPtr>& pods) {
+  std::string text;
+  for (const auto& [site, share] : ClaimOf(workload, pods, Geography({}, {})).sites)
+    text += site + share.Total()["pods"].ToString();
+  return text;
+}
+
+TEST(Claim, CountsPodsThatTheCacheHasNotShown) {
+  const api::Workload resting = test::OwnedAt("a");
+  const api::Workload moving = test::Moving("a", "b");
+  EXPECT_EQ(PodsBySite(&resting, {}), "a1");
+  EXPECT_EQ(PodsBySite(&moving, {}), "a1b1");
+  EXPECT_EQ(PodsBySite(&moving, {PodAt("a"), PodAt("b")}), "a1b1");
+}
+
+TEST(Claim, CountsPodsUntilTheyAreGone) {
+  const api::Workload resting = test::OwnedAt("b");
+  EXPECT_EQ(PodsBySite(&resting, {PodAt("a").Deleted(Time()), PodAt("b")}), "a1b1");
+  EXPECT_EQ(PodsBySite(&resting, {PodAt("b").Deleted(Time())}), "b2");
+  EXPECT_EQ(PodsBySite(nullptr, {PodAt("a")}), "a1");
+}
+
+class LedgerTest : public testing::Test {
+ protected:
+  static NodePtr NodeOf(const std::string& name, int cpus) {
+    return std::make_shared<const kube::Node>(kube::Node{
+        .meta = {.name = name}, .allocatable = {{"pods", Quantity(110)}, {"cpu", Quantity(cpus)}}});
+  }
+
+  std::string Reserve(const std::string& name, int cpus) {
+    const auto refusal = ledger_.Reserve({.instance = name,
+                                          .workload = name,
+                                          .site = "a",
+                                          .quota = quota_,
+                                          .amount = PodOf(cpus),
+                                          .nodes = nodes_,
+                                          .pod = PodOf(cpus),
+                                          .pods = 1});
+    return refusal ? refusal->reason : "";
+  }
+
+  kube::ResourceList quota_;
+  std::vector<NodePtr> nodes_{NodeOf("big", 1000)};
+  std::vector<std::string> retried_;
+  Ledger ledger_{{.site_changed = [](const std::string& /*site*/) {},
+                  .retry = [this](const std::string& key) { retried_.push_back(key); }}};
+};
+
+TEST_F(LedgerTest, WakesWaitersInOrderWhenRoomIsFreed) {
+  quota_ = {{"pods", Quantity(1)}};
+  EXPECT_EQ(Reserve("holder", 1), "");
+  for (const char* name : {"z", "y", "z"}) EXPECT_EQ(Reserve(name, 1), "QuotaExceeded");
+  EXPECT_THAT(retried_, testing::IsEmpty());
+  ledger_.Release("holder");
+  EXPECT_THAT(retried_, testing::ElementsAre("z", "y"));
+}
+
+TEST_F(LedgerTest, NeedsOneNodeWithRoomNotRoomInTotal) {
+  nodes_ = {NodeOf("n", 4), NodeOf("m", 4)};
+  const api::Pod tenant{.node = "n", .requests = PodOf(2)};
+  ledger_.CountOnNode(nullptr, &tenant);
+  EXPECT_EQ(Reserve("first", 3), "");
+  EXPECT_EQ(Reserve("second", 3), "NodesFull");
+  ledger_.CountOnNode(&tenant, nullptr);
+  EXPECT_EQ(Reserve("second", 3), "");
+}
+
+TEST_F(LedgerTest, AgreesWithASimpleModelOnRandomOperations) {
+  constexpr int kQuota = 20;
+  quota_ = {{"cpu", Quantity(kQuota)}};
+  std::map<std::string, int> claimed;
+  std::map<std::string, int> reserved;
+  std::mt19937 random(3);
+  for (int step = 0; step < 5000; ++step) {
+    const std::string name = std::to_string(random() % 8);
+    int total = 0;
+    for (const auto& [key, cpus] : claimed) total += cpus;
+    for (const auto& [key, cpus] : reserved) total += cpus;
+    ASSERT_EQ(ledger_.At("a").Total()["cpu"], Quantity(total));
+
+    if (reserved.contains(name)) {
+      // The write took effect, or it did not.
+      if (random() % 4 > 0)
+        ledger_.SetClaim(name, {.sites = {{"a", {.used = PodOf(claimed[name] = reserved[name])}}}});
+      ledger_.Release(name);
+      reserved.erase(name);
+    } else if (claimed.erase(name) > 0) {
+      ledger_.SetClaim(name, {});
+    } else {
+      const int cpus = 1 + static_cast<int>(random() % 8);
+      ASSERT_EQ(Reserve(name, cpus).empty(), total + cpus <= kQuota);
+      if (total + cpus <= kQuota) reserved[name] = cpus;
+    }
+  }
+}
+
+TEST(SiteBackoff, DoublesForEachRoundOfFailuresAndEndsOnSuccess) {
+  SiteBackoff backoff;
+  const auto note = [&](api::Phase phase, Duration at) {
+    api::Migration migration;
+    migration.instance = {.ns = "ns", .service = "web"};
+    migration.to = "b";
+    migration.status = {.phase = phase, .started = Time(), .finished = Time(at)};
+    backoff.Note(migration);
+  };
+  for (const auto at : {100s, 101s, 102s}) note(api::Phase::kFailed, at);
+  EXPECT_EQ(backoff.Avoided("ns/web", Time(102s)).at("b"), Time(130s));
+  EXPECT_TRUE(backoff.Avoided("ns/other", Time(102s)).empty());
+  note(api::Phase::kFailed, 200s);
+  EXPECT_EQ(backoff.Avoided("ns/web", Time(200s)).at("b"), Time(260s));
+  note(api::Phase::kSucceeded, 201s);
+  EXPECT_TRUE(backoff.Avoided("ns/web", Time(201s)).empty());
+}
+
+}  // namespace
+}  // namespace edgeroam::controller
