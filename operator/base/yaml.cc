@@ -22,6 +22,7 @@ Json ScalarToJson(const YAML::Node& node) {
 }
 
 // `budget` counts down the nodes, because aliases can loop or multiply a small file without end.
+// NOLINTNEXTLINE(misc-no-recursion): `depth` bounds it.
 Json ToJson(const YAML::Node& node, int depth, size_t& budget) {
   if (depth > 100 || budget-- == 0) throw YAML::Exception(node.Mark(), "nested too deeply");
   if (node.IsScalar()) return ScalarToJson(node);

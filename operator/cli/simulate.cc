@@ -142,10 +142,7 @@ void Print(const sim::Report& report, const std::string& algorithm, const policy
 
 void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& warnings) {
   const SitesFile sites = ReadSitesFile(options.sites, ReadRequests(options.requests));
-  for (const std::string& resource : sites.unchecked) {
-    warnings << fmt::format(
-        "warning: quotas on {0} have no effect without --request {0}=QUANTITY\n", resource);
-  }
+  for (const std::string& warning : sites.warnings) warnings << "warning: " << warning << '\n';
   const api::PlacementPolicy spec = ChoosePolicy(options, sites);
   const auto policy = policy::MakePolicy(spec.algorithm, spec.costs, spec.parameters);
   const sim::Trace trace = sim::Cut(sim::ReadTrace(options.trace), options.window);

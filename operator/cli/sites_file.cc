@@ -103,7 +103,10 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
                                   .cloud = site->cloud});
   }
   file.network.map = api::MapOf(sites);
-  file.unchecked.assign(unchecked.begin(), unchecked.end());
+  for (const std::string& resource : unchecked) {
+    file.warnings.push_back(
+        fmt::format("quotas on {0} have no effect without --request {0}=QUANTITY", resource));
+  }
   return file;
 }
 
@@ -112,7 +115,12 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
 SitesFile ReadSitesFile(const std::string& path, const kube::ResourceList& requests) {
   const std::string text = sim::ReadTextFile(path);
   if (text.find("apiVersion") != std::string::npos) return FromYaml(text, path, requests);
-  return {.network = sim::ParseTowers(text, path)};
+  SitesFile file{.network = sim::ParseTowers(text, path)};
+  if (file.network.sites.front().instances == model::kUnlimited) {
+    file.warnings.push_back(path +
+                            " has no capacity column, so every tower has servers without limit");
+  }
+  return file;
 }
 
 }  // namespace edgeroam::cli

@@ -14,8 +14,8 @@ namespace edgeroam::cli {
 
 struct SitesFile {
   sim::Network network;
-  std::vector<std::string> policies;   // the PlacementPolicies in the file, as JSON
-  std::vector<std::string> unchecked;  // resources that a quota limits but `requests` leaves out
+  std::vector<std::string> policies;  // the PlacementPolicies in the file, as JSON
+  std::vector<std::string> warnings;  // limits that the reader may expect, and that will not apply
 };
 
 // `requests` are one instance's, and turn quotas into counts of instances. Throws InputError.

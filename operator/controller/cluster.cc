@@ -31,7 +31,7 @@ std::vector<WorkloadPtr> Cluster::AssignedTo(const api::InstanceId& instance) co
 WorkloadPtr Cluster::WorkloadOf(const api::EdgeService& service,
                                 const api::InstanceId& instance) const {
   if (service.shared != instance.user.empty()) return nullptr;
-  WorkloadPtr workload = Workload(WorkloadIdOf(service, instance));
+  const WorkloadPtr workload = Workload(WorkloadIdOf(service, instance));
   if (!workload) return nullptr;
   const bool assigned_here = workload->assignment && workload->assignment->instance == instance;
   if (service.by_reference()) {

@@ -159,14 +159,18 @@ MigrationPtr MigrationReconciler::NextInLine(const Instance& instance) {
   std::erase_if(open, [](const MigrationPtr& one) { return one->finished(); });
   std::ranges::stable_partition(open, &api::Migration::manual);
 
-  const Decision* wanted = instance.WantedMove();
+  const Decision* decision = instance.WantedMove();
+  const auto wanted = [&](const api::Migration& migration) {
+    return migration.manual() || (decision && decision->site == migration.to &&
+                                  migration.dry_run == instance.policy->dry_run);
+  };
   MigrationPtr next;
   for (const MigrationPtr& migration : open) {
     if (migration->status.started) {
       Finish(*migration, migration->status,
              Ending(Phase::kFailed, {reason::kAffinityOverwritten,
                                      "something else replaced the workload during the move"}));
-    } else if (!next && (migration->manual() || (wanted && wanted->site == migration->to))) {
+    } else if (!next && wanted(*migration)) {
       next = migration;
     } else if (migration->manual()) {
       Wait(*migration, {reason::kInstanceBusy,

@@ -35,6 +35,10 @@ struct Roster {
   std::vector<Member> members;
   std::vector<api::InstanceId> released;
   Time next_change = Time::max();  // when the passing of time alone will change this
+
+ private:
+  // Whether `end` is still to come. If so, it counts towards next_change.
+  bool Lasts(Time end, Time now);
 };
 
 }  // namespace edgeroam::controller

@@ -32,7 +32,7 @@ int Spawn(const ExecPlugin& plugin, int output, pid_t& child) {
   std::vector<std::string> environment;
   for (const auto& [name, value] : plugin.environment)
     environment.push_back(fmt::format("{}={}", name, value));
-  for (char** entry = environ; *entry; ++entry) {
+  for (const char* const* entry = environ; *entry; ++entry) {
     if (!plugin.environment.contains(Split(*entry, '=').front())) environment.emplace_back(*entry);
   }
 

@@ -40,7 +40,7 @@ class Lease {
   const std::string ns_;
   const std::string name_;
   const std::string identity_;
-  std::atomic<Instant> may_write_until_{};
+  std::atomic<Instant> may_write_until_;
   uint64_t seen_version_ = 0;
   Instant seen_since_;
 };

@@ -95,7 +95,7 @@ std::string Quantity::ToString() const {
   std::string decimal = spell(nanos_, 1000, kDecimal);
   const Wide unit = Quantity(1).nanos_;
   if (nanos_ % unit != 0) return decimal;
-  std::string binary = spell(nanos_ / unit, 1024, kBinary);
+  const std::string binary = spell(nanos_ / unit, 1024, kBinary);
   return binary.size() < decimal.size() ? binary : decimal;
 }
 
@@ -105,7 +105,7 @@ int64_t Quantity::Millis(int64_t limit) const {
 
 Quantity Quantity::CeilTo(int64_t nanos) const {
   Quantity rounded;
-  rounded.nanos_ = (nanos_ / nanos + (nanos_ % nanos > 0 ? 1 : 0)) * nanos;
+  rounded.nanos_ = ((nanos_ / nanos) + (nanos_ % nanos > 0 ? 1 : 0)) * nanos;
   return rounded;
 }
 
@@ -132,7 +132,9 @@ Quantity ResourceList::operator[](std::string_view name) const {
 
 void ResourceList::Add(const ResourceList& other, int times) {
   for (const auto& [name, amount] : other) {
-    if ((amounts_[name] += amount * times) == Quantity()) amounts_.erase(name);
+    const auto sum = amounts_.try_emplace(name).first;
+    sum->second += amount * times;
+    if (sum->second == Quantity()) amounts_.erase(sum);
   }
 }
 

@@ -57,8 +57,7 @@ class PodAt {
     return Set(&api::Pod::meta, kube::Meta{.name = pod_.site, .deleted = deadline});
   }
 
-  // NOLINTNEXTLINE(google-explicit-constructor,misc-explicit-constructor): it keeps the tables
-  // short.
+  // NOLINTNEXTLINE(google-explicit-constructor): it keeps the tables short.
   operator controller::PodPtr() const { return std::make_shared<const api::Pod>(pod_); }
 
  private:

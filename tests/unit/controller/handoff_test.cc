@@ -24,7 +24,7 @@ struct Case {
   std::string detail;  // the pod acted on, or the outcome's reason
 };
 
-api::Workload With(api::Workload workload, auto field, auto value) {
+api::Workload With(api::Workload workload, auto field, const auto& value) {
   workload.*field = value;
   return workload;
 }

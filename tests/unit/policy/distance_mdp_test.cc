@@ -12,30 +12,34 @@
 namespace edgeroam::policy {
 namespace {
 
+// NOLINTNEXTLINE(google-runtime-float): the reference should err less than what it checks.
+using Precise = long double;
+
 // Equation (3) applied until nothing changes, sharing no code with the solver. With `actions`, it
 // follows those instead of choosing.
-std::vector<long double> IterateValues(const DistanceProcess& process,
-                                       const std::vector<int>* actions) {
+std::vector<Precise> IterateValues(const DistanceProcess& process,
+                                   const std::vector<int>* actions) {
   const int last = process.max_hops;
   const auto cost = [](const model::Exponential& curve, int hops) {
-    return hops == 0 ? 0
-                     : curve.constant +
-                           (curve.scale * std::pow(static_cast<long double>(curve.base), hops));
+    return hops == 0
+               ? 0
+               : curve.constant + (curve.scale * std::pow(static_cast<Precise>(curve.base), hops));
   };
-  std::vector<long double> serving;
-  std::vector<long double> move;
+  std::vector<Precise> serving;
+  std::vector<Precise> move;
   for (int hops = 0; hops <= last; ++hops) {
     serving.push_back(cost(process.serving, hops));
     move.push_back(cost(process.move, hops));
   }
-  std::vector<long double> values(last + 1);
-  for (double remaining = 1; remaining > 1e-17; remaining *= process.discount) {
-    std::vector<long double> next(last + 1, std::numeric_limits<long double>::infinity());
+  std::vector<Precise> values(last + 1);
+  const int rounds = 1 + static_cast<int>(std::log(1e-17) / std::log(process.discount));
+  for (int round = 0; round < rounds; ++round) {
+    std::vector<Precise> next(last + 1, std::numeric_limits<Precise>::infinity());
     for (int a = 0; a < last; ++a) {
-      const long double up = a == 0 ? process.walk.leave : process.walk.recede;
-      const long double down = a == 0 ? 0 : process.walk.approach;
-      const long double later = (up * values[a + 1]) + (down * values[std::max(a - 1, 0)]) +
-                                ((1 - up - down) * values[a]);
+      const Precise up = a == 0 ? process.walk.leave : process.walk.recede;
+      const Precise down = a == 0 ? 0 : process.walk.approach;
+      const Precise later = (up * values[a + 1]) + (down * values[std::max(a - 1, 0)]) +
+                            ((1 - up - down) * values[a]);
       for (int d = a; d <= last; ++d) {
         if (!actions || (*actions)[d] == a)
           next[d] = std::min(next[d], move[d - a] + serving[a] + (process.discount * later));
@@ -124,7 +128,7 @@ constexpr auto kCases = std::to_array<Case>({
 class ClosedForm : public testing::TestWithParam<Case> {
  protected:
   static void ExpectAgreement(const std::vector<double>& closed,
-                              const std::vector<long double>& iterated) {
+                              const std::vector<Precise>& iterated) {
     for (size_t d = 0; d < iterated.size(); ++d)
       ASSERT_NEAR(closed.at(d), static_cast<double>(iterated[d]), 1e-9) << "at " << d;
   }
