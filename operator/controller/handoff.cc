@@ -152,8 +152,13 @@ Step NextMoveStep(const api::Workload& workload, const Census& census,
     if (step.action != Action::kWait || step.phase != Phase::kPreparing) return step;
     return AwaitTarget(workload, census, settings, called_off, now);
   }
-  const bool hold_lifted = workload.owned() && !workload.stops_first;
-  if (hold_lifted || TargetReady(workload, census))
+  // Once a surge has let its source go, there is nothing to roll back to, even if the target
+  // falters.
+  const bool source_let_go =
+      !workload.stops_first &&
+      (workload.owned() ||
+       (!census.stale.empty() && census.live_stale == 0 && census.live_fresh >= workload.replicas));
+  if (source_let_go || TargetReady(workload, census))
     return AwaitDeparture(workload, census, settings, now);
   return AwaitTarget(workload, census, settings, called_off, now);
 }

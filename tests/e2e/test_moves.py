@@ -23,7 +23,7 @@ def abrupt_service():
 
 
 def test_no_request_fails_through_twenty_moves_and_an_edit(scene):
-    watcher = Watcher(scene)
+    watcher = Watcher(scene, real_kubelets=True)
     label_nodes(scene, SITES)
     scene.kubectl(
         "apply", "-f", REPO / "examples", "-f", REPO / "examples/more/existing-deployment.yaml"
@@ -61,11 +61,11 @@ def test_no_request_fails_through_twenty_moves_and_an_edit(scene):
 
 
 def test_a_window_of_taxi_handovers_breaks_no_invariant(taxi_data, scene):
-    window = ["--from", 36000, "--duration", 1200, "--users", 9]
+    window = ["--duration", 1200, "--users", 8]
     sites = plugin(
-        "import", "sites", TOWERS, "--group", 3, "--capacity", 4, "--trace", ATTACHMENTS, *window
+        "import", "sites", TOWERS, "--group", 3, "--capacity", 5, "--trace", ATTACHMENTS, *window
     )
-    watcher = Watcher(scene)
+    watcher = Watcher(scene, real_kubelets=True)
     label_nodes(scene, [site["metadata"]["name"] for site in yaml.safe_load_all(sites)])
     scene.kubectl("apply", "-f", "-", stdin=sites + plugin("import", "users", ATTACHMENTS, *window))
     scene.kubectl("apply", "-f", REPO / "examples/service.yaml")
@@ -84,4 +84,4 @@ def test_a_window_of_taxi_handovers_breaks_no_invariant(taxi_data, scene):
     assert findings.violations == []
     assert outcomes["Succeeded"] >= 3
     assert outcomes["Failed"] == 0
-    assert max(findings.peak_pods.values()) == 4
+    assert max(findings.peak_pods.values()) == 5

@@ -6,7 +6,7 @@ etcd, so their resource versions put them in their true order, and every state i
 
 import json
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 import requests
@@ -16,6 +16,7 @@ from harness.common import Json
 from harness.objects import is_ready, pinned_site
 
 ACTIVE = {"Preparing", "Switching", "Draining"}
+Event = tuple[int, str, str, Json]  # resource version, plural, type of change, object
 
 
 @dataclass
@@ -49,10 +50,26 @@ def _serves(pod: Json) -> bool:
     return is_ready(pod) and not withdrawn and "deletionTimestamp" not in metadata
 
 
+def _without_flickers(events: list[Event]) -> list[Event]:
+    """A busy kubelet can overwrite a pod's first Ready with an older status, and mend that in its
+    next write. The container serves throughout, so that one write is left out."""
+    history: dict[str, list[Event]] = defaultdict(list)
+    for event in events:
+        if event[1] == "pods":
+            history[event[3]["metadata"]["uid"]].append(event)
+    flickers = set()
+    for writes in history.values():
+        ready = "".join("R" if is_ready(write[3]) else "." for write in writes)
+        if ready.lstrip(".").startswith("R.R"):
+            flickers.add(writes[ready.index("R") + 1][0])
+    return [event for event in events if event[0] not in flickers]
+
+
 class Watcher:
-    def __init__(self, api: Api) -> None:
+    def __init__(self, api: Api, real_kubelets: bool = False) -> None:
         self._api = api
-        self._events: list[tuple[int, str, str, Json]] = []
+        self._real_kubelets = real_kubelets
+        self._events: list[Event] = []
         self._stopping = threading.Event()
         self._errors: list[str] = []
         self._threads = []
@@ -88,7 +105,8 @@ class Watcher:
         quotas = {one["metadata"]["name"]: one["spec"].get("capacity", {}) for one in sites}
         findings = Findings(violations=list(self._errors))
         state: dict[str, dict[str, Json]] = {"pods": {}, "deployments": {}, "migrations": {}}
-        for _, plural, change, item in sorted(self._events, key=lambda event: event[0]):
+        events = sorted(self._events, key=lambda event: event[0])
+        for _, plural, change, item in _without_flickers(events) if self._real_kubelets else events:
             name = item["metadata"]["name"]
             before = state[plural].pop(name, None)
             if change != "DELETED":

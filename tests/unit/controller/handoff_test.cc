@@ -33,6 +33,8 @@ std::vector<Case> Cases() {
   using W = api::Workload;
   const W held = Moving("a", "b");
   const W lifted = With(held, &W::on_hold, false);
+  const W referenced =
+      With(lifted, &W::assignment, api::Assignment{.pin = held.pin(), .move = *held.move()});
   const W back = Moving("b", "a", api::Outcome{.phase = api::Phase::kFailed, .reason = "Why"});
   const PodPtr source = PodAt("a");
   const PodPtr withdrawn = PodAt("a").Withdrawn(Time(10s));
@@ -73,6 +75,10 @@ std::vector<Case> Cases() {
        false,
        Action::kFinish,
        "Migrated"},
+      {"AFalteringTargetIsKeptOnceTheSourceIsGoing",
+       referenced,
+       {PodAt("a").Deleted(Time(200s)), starting},
+       150s},
       {"Succeeds", lifted, {target}, 20s, false, Action::kFinish, "Migrated"},
       {"NoticesAnOverwrittenAffinity",
        With(held, &W::constraints, kube::NodeConstraints()),
