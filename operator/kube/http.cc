@@ -44,10 +44,6 @@ class Transfer {
     SetMessage(credentials.token);
   }
 
-  bool SilentTooLong() const {
-    return Clock::System().Monotonic() - last_data_ > request_.silence_limit;
-  }
-
   Response Finish(CURLcode result) {
     if (thrown_) std::rethrow_exception(thrown_);
     if (result != CURLE_OK)
@@ -73,7 +69,6 @@ class Transfer {
       self.thrown_ = std::current_exception();  // It must not unwind through C.
       return 0;
     }
-    self.last_data_ = Clock::System().Monotonic();
     return count;
   }
 
@@ -136,7 +131,6 @@ class Transfer {
   StringList connect_to_;
   std::array<char, CURL_ERROR_SIZE> error_{};
   std::string body_;
-  Instant last_data_ = Clock::System().Monotonic();
   std::exception_ptr thrown_;
 };
 
@@ -154,16 +148,14 @@ class HttpClient::Connection {
     curl_multi_add_handle(multi_.get(), easy_.get());
     int running = 1;
     while (curl_multi_perform(multi_.get(), &running) == CURLM_OK && running > 0 &&
-           !request.stop.stop_requested() && !transfer.SilentTooLong()) {
+           !request.stop.stop_requested()) {
       curl_multi_poll(multi_.get(), nullptr, 0, /*timeout_ms=*/1000, nullptr);
     }
     int unread = 0;
     const CURLMsg* done = curl_multi_info_read(multi_.get(), &unread);
     const std::optional<CURLcode> result = done ? std::optional(done->data.result) : std::nullopt;
     curl_multi_remove_handle(multi_.get(), easy_.get());
-    if (!result)
-      throw TransportError(request.stop.stop_requested() ? "stopped"
-                                                         : "the connection went silent");
+    if (!result) throw TransportError("stopped");
     return transfer.Finish(*result);
   }
 

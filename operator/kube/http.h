@@ -23,8 +23,6 @@ struct Request {
   std::vector<std::string> headers;
   std::string body;
   Duration timeout = std::chrono::seconds(30);
-  // A connection whose peer has vanished looks like a quiet one, so silence has a limit too.
-  Duration silence_limit = Duration::max();
   // Gets the body of a 200 piece by piece, in place of Response::body. It may throw.
   std::function<void(std::string_view)> on_data;
   std::stop_token stop;

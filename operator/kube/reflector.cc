@@ -71,7 +71,7 @@ void Reflector::List() {
 }
 
 void Reflector::Watch() {
-  const auto lifetime = std::chrono::floor<std::chrono::seconds>(Jitter(5min));
+  const auto lifetime = std::chrono::ceil<std::chrono::seconds>(Jitter(options_.watch_lifetime));
   std::string path = WithQuery(collection_, "watch", "true");
   path = WithQuery(path, "allowWatchBookmarks", "true");
   path = WithQuery(path, "resourceVersion", std::to_string(version_));
@@ -87,10 +87,7 @@ void Reflector::Watch() {
     }
     partial += chunk;
   };
-  client_.Send({.path = path,
-                .timeout = lifetime + 30s,
-                .silence_limit = options_.silence_limit,
-                .on_data = split_lines});
+  client_.Send({.path = path, .timeout = lifetime + options_.patience, .on_data = split_lines});
 }
 
 void Reflector::Dispatch(std::string_view line) {

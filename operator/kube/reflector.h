@@ -27,8 +27,10 @@ class Sink {
 
 struct ReflectorOptions {
   int page_size = 500;
-  // The server sends a bookmark about once a minute, so a healthy watch is never this quiet.
-  Duration silence_limit = std::chrono::seconds(90);
+  // A connection whose peer has vanished looks like a quiet one. So the server is asked to end each
+  // watch after one to two lifetimes, and one that is still open `patience` later is given up.
+  Duration watch_lifetime = std::chrono::seconds(40);
+  Duration patience = std::chrono::seconds(10);
 };
 
 class Reflector {

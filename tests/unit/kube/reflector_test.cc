@@ -37,7 +37,7 @@ std::string Event(const std::string& type, const Json& object) {
 struct Playback {
   Playback(std::vector<Reply> script, int rounds) : server(std::move(script)) {
     Client client(server.config(), {});
-    Reflector reflector(client, "/things", store, {.silence_limit = 200ms});
+    Reflector reflector(client, "/things", store, {.watch_lifetime = 1ms, .patience = 1s});
     for (int i = 0; i < rounds; ++i) pauses.push_back(reflector.Step());
   }
 
