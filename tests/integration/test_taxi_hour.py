@@ -9,6 +9,7 @@ from harness.common import ATTACHMENTS, TOWERS, eventually, plugin
 
 WINDOW = ["--from", 36000, "--duration", 3600, "--users", 120]
 QUOTA = 4
+SPEED = 30  # Any faster, and the API server alone fills two cores.
 
 
 def test_no_invariant_breaks(taxi_data, scene, operator, watcher):
@@ -18,8 +19,8 @@ def test_no_invariant_breaks(taxi_data, scene, operator, watcher):
     assert (len(sites), len(pools), len(users)) == (209, 100, 120)
     scene.create(*map(objects.node, pools), *sites, *users)
     scene.create(
-        objects.policy(slotSeconds=1.5),
-        objects.service(idleTimeoutSeconds=3, move={"drainSeconds": 1}),
+        objects.policy(slotSeconds=60 / SPEED),
+        objects.service(idleTimeoutSeconds=120 // SPEED, move={"drainSeconds": 1}),
     )
     scene.kubectl("wait", "--for=condition=Ready", "edgeservice/web")
     eventually(
@@ -30,7 +31,7 @@ def test_no_invariant_breaks(taxi_data, scene, operator, watcher):
     )
 
     summary = plugin(
-        "replay", "--trace", ATTACHMENTS, *WINDOW, "--speed", 40, *operator.replay_flags()
+        "replay", "--trace", ATTACHMENTS, *WINDOW, "--speed", SPEED, *operator.replay_flags()
     )
     assert "rejected" not in summary
     eventually(lambda: scene.at_rest() and not scene.items("pods"), 120)
