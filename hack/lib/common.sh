@@ -43,7 +43,7 @@ step() {
     sleep 0.2
     if ((SECONDS - reported >= 20)); then
       reported=$SECONDS
-      printf '    %4d s  %.100s\n' $((SECONDS - started)) "$(tail -n 1 "$log")" >&2
+      printf '    %4d s  %.100s\n' $((SECONDS - started)) "$(grep -a . "$log" | tail -n 1)" >&2
     fi
   done
   if ! wait "$pid"; then

@@ -22,8 +22,9 @@ Pin PinFromJson(const Json& json) {
 Json ToJson(const Pin& pin) {
   Json json = {{"site", pin.site}, {"matchExpressions", pin.pool.selector.ToExpressions()}};
   if (!pin.pool.tolerations.empty()) json["tolerations"] = kube::ToJson(pin.pool.tolerations);
-  if (!pin.sleepers.empty())
+  if (!pin.sleepers.empty()) {
     json["preStop"] = {{"containers", pin.sleepers}, {"seconds", pin.sleep_seconds}};
+  }
   if (pin.owners_grace_seconds) json["ownersGraceSeconds"] = *pin.owners_grace_seconds;
   return json;
 }
@@ -67,8 +68,9 @@ Assignment Assignment::Parse(const std::string& ns, const std::string& text) {
                         .by_hand = BoolAt(json, {"byHand"}),
                         .gave_way_at = kube::TimeAt(json, {"gaveWayAt"})};
   const InstanceId& instance = assignment.instance;
-  if (instance.service.empty() || InstanceId::FromKey(instance.key()) != instance)
+  if (instance.service.empty() || InstanceId::FromKey(instance.key()) != instance) {
     throw InputError("no valid service and user");
+  }
   if (json.contains("move")) assignment.move = MoveFromJson(json["move"]);
   return assignment;
 }
@@ -78,8 +80,9 @@ std::string Assignment::Serialize() const {
                {"pin", ToJson(pin)},
                {"chosenAt", FormatMicroTimestamp(chosen_at)}};
   if (!instance.user.empty()) json["user"] = instance.user;
-  if (owned)
+  if (owned) {
     json.update({{"owned", true}, {"podRequests", pod_requests.ToJson()}, {"applied", applied}});
+  }
   if (move) json["move"] = ToJson(*move);
   if (gave_way_at) json["gaveWayAt"] = FormatMicroTimestamp(*gave_way_at);
   if (by_hand) json["byHand"] = true;

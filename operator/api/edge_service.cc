@@ -43,8 +43,9 @@ EdgeService EdgeService::FromJson(const Json& json) {
   service.users = kube::Selector::FromLabelSelector(At(spec, {"userSelector"}));
   service.policy = StringAt(spec, {"policy"});
   service.allowed_sites = StringsAt(spec, {"allowedSites"});
-  if (spec.contains("latencyTargetMilliseconds"))
+  if (spec.contains("latencyTargetMilliseconds")) {
     service.latency_target = NumberAt(spec, {"latencyTargetMilliseconds"});
+  }
   service.idle_timeout = std::chrono::seconds(IntAt(spec, {"idleTimeoutSeconds"}));
   service.move = {.recreate = StringAt(spec, {"move", "strategy"}) == "Recreate",
                   .timeout = std::chrono::seconds(IntAt(spec, {"move", "timeoutSeconds"})),

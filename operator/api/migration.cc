@@ -37,8 +37,9 @@ Json MigrationStatus::ToJson() const {
   if (started) json["startedAt"] = FormatMicroTimestamp(*started);
   if (switched) json["switchedAt"] = FormatMicroTimestamp(*switched);
   if (finished) json["finishedAt"] = FormatMicroTimestamp(*finished);
-  if (started && finished)
+  if (started && finished) {
     json["duration"] = fmt::format("{:.1f}s", ToSeconds(*finished - *started));
+  }
   return json;
 }
 

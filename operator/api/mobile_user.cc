@@ -9,8 +9,9 @@ namespace edgeroam::api {
 MobileUser MobileUser::FromJson(const Json& json) {
   MobileUser user{Resource::FromJson(json)};
   user.labels = StringMapAt(json, {"metadata", "labels"});
-  for (const auto& [kind, identity] : StringMapAt(json, {"spec", "identities"}))
+  for (const auto& [kind, identity] : StringMapAt(json, {"spec", "identities"})) {
     user.identities.push_back(identity);
+  }
   user.demand = NumberAt(json, {"spec", "demand"}, user.demand);
   user.cell = StringAt(json, {"spec", "cell"});
 
@@ -25,8 +26,9 @@ MobileUser MobileUser::FromJson(const Json& json) {
 
 Json MobileUser::StatusToJson(const handover::Position& position, const std::string& site) {
   Json status = Json::object();
-  if (!position.cell.empty())
+  if (!position.cell.empty()) {
     status = {{"cell", position.cell}, {"since", FormatMicroTimestamp(position.since)}};
+  }
   if (!site.empty()) status["site"] = site;
   if (position.last_seen) status["lastSeen"] = FormatTimestamp(*position.last_seen);
   if (position.last_event) status["lastEventTime"] = FormatMicroTimestamp(*position.last_event);

@@ -36,7 +36,7 @@ inline constexpr std::string_view kComplete = "Complete";
 inline constexpr std::string_view kFailed = "Failed";
 }  // namespace condition
 
-// Reasons of conditions and Events. docs/resources.md says what to do about each.
+// Reasons of conditions and Events. docs/resources.md and docs/moves.md explain them.
 namespace reason {
 // EdgeSite
 inline constexpr std::string_view kAvailable = "Available";

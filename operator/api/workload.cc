@@ -110,10 +110,12 @@ StatefulSet StatefulSet::FromJson(const Json& json) {
   StatefulSet set{ReadWorkload(kType, json)};
   set.stops_first = set.recreates = true;
   const Json& strategy = At(json, {"spec", "updateStrategy"});
-  if (StringAt(strategy, {"type"}) == "OnDelete")
+  if (StringAt(strategy, {"type"}) == "OnDelete") {
     set.frozen_by = "spec.updateStrategy.type: OnDelete";
-  if (IntAt(strategy, {"rollingUpdate", "partition"}) > 0)
+  }
+  if (IntAt(strategy, {"rollingUpdate", "partition"}) > 0) {
     set.frozen_by = "spec.updateStrategy.rollingUpdate.partition";
+  }
   return set;
 }
 

@@ -16,8 +16,9 @@ Json ScalarToJson(const YAML::Node& node) {
   if (ToLower(text) == "true") return true;
   if (ToLower(text) == "false") return false;
   if (Json number = Json::parse(text, nullptr, false); number.is_number()) return number;
-  if (const auto number = ParseNumber(text); number && text.find('.') != std::string::npos)
+  if (const auto number = ParseNumber(text); number && text.find('.') != std::string::npos) {
     return *number;
+  }
   return text;
 }
 
@@ -32,8 +33,9 @@ Json ToJson(const YAML::Node& node, int depth, size_t& budget) {
     for (const YAML::Node& item : node) json.push_back(ToJson(item, depth + 1, budget));
   } else if (node.IsMap()) {
     json = Json::object();
-    for (const auto& entry : node)
+    for (const auto& entry : node) {
       json[entry.first.Scalar()] = ToJson(entry.second, depth + 1, budget);
+    }
     const Json merged = At(json, {"<<"});
     json.erase("<<");
     for (const Json& defaults : merged.is_array() ? merged : Json::array({merged})) {

@@ -18,8 +18,9 @@ namespace {
 std::string Quoted(const std::string& text) {
   std::string quoted = Dump(text);
   for (const std::string_view special : {"\x7F", "\u0085", "\u2028", "\u2029"}) {
-    if (quoted.find(special) != std::string::npos)
+    if (quoted.find(special) != std::string::npos) {
       return Json(text).dump(-1, ' ', /*ensure_ascii=*/true);
+    }
   }
   return quoted;
 }
@@ -62,8 +63,9 @@ void ImportSites(const ImportOptions& options, std::ostream& out) {
     out << fmt::format(
         "  pool:\n    selector:\n      matchLabels: {{site.edgeroam.io/{}: \"true\"}}\n", name);
     const int64_t instances = options.capacity.value_or(site.instances);
-    if (instances != model::kUnlimited)
+    if (instances != model::kUnlimited) {
       out << fmt::format("  capacity: {{instances: {}}}\n", instances);
+    }
   }
 }
 

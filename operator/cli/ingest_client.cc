@@ -49,10 +49,12 @@ void IngestClient::Discover(const IngestTarget& target) {
       kube::WithQuery(kService.Path(target.operator_namespace), "labelSelector",
                       "app.kubernetes.io/name=edgeroam,app.kubernetes.io/component=operator"));
   const Json& services = At(list, {"items"});
-  if (services.empty())
+  if (services.empty()) {
     throw InputError("edgeroam is not installed in this cluster; install the chart, or pass --url");
-  if (services.size() > 1)
+  }
+  if (services.size() > 1) {
     throw InputError("edgeroam is installed more than once; choose with --namespace");
+  }
 
   const kube::Meta service = kube::Meta::FromJson(services.front());
   std::string token;

@@ -27,10 +27,11 @@ void Replay(const ReplayOptions& options, std::ostream& out, std::ostream* progr
       batch.push_back({.user = trace.users[next->user], .cell = trace.cells[next->cell]});
     }
     client.Post(batch, receipts);
-    if (progress)
+    if (progress) {
       *progress << fmt::format("\r{} of {} reports sent", next - trace.sightings.begin(),
                                trace.sightings.size())
                 << std::flush;
+    }
   }
   if (progress) *progress << "\r\033[K" << std::flush;
 
@@ -41,10 +42,11 @@ void Replay(const ReplayOptions& options, std::ostream& out, std::ostream* progr
     out << fmt::format("  {} rejected as {}, such as: {}\n", rejections.count, reason,
                        rejections.example);
   }
-  if (receipts.accepted == 0)
+  if (receipts.accepted == 0) {
     throw InputError(
         "the operator accepted nothing; `kubectl edgeroam import` makes the sites and users of a "
         "trace");
+  }
 }
 
 }  // namespace edgeroam::cli

@@ -22,8 +22,9 @@ namespace {
 std::pair<std::string, std::string> SplitAssignment(std::string_view flag,
                                                     const std::string& text) {
   const size_t equals = text.find('=');
-  if (equals == std::string::npos)
+  if (equals == std::string::npos) {
     throw InputError(fmt::format("{} {}: expected KEY=VALUE", flag, text));
+  }
   return {text.substr(0, equals), text.substr(equals + 1)};
 }
 
@@ -62,8 +63,9 @@ api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFil
   for (const std::string& text : sites.policies) {
     const Json policy = Json::parse(text);
     const std::string name = StringAt(policy, {"metadata", "name"});
-    if (name == options.policy || (!named && name == api::PlacementPolicy::kDefaultName))
+    if (name == options.policy || (!named && name == api::PlacementPolicy::kDefaultName)) {
       chosen = policy;
+    }
     named = named || name == options.policy;
   }
   Json& spec = chosen["spec"];
@@ -76,12 +78,15 @@ api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFil
 
   api::PlacementPolicy policy = api::PlacementPolicy::FromJson(chosen);
   if (!policy.costs_error.empty()) throw InputError(policy.costs_error);
-  if (policy.slot < std::chrono::milliseconds(100))
+  if (policy.slot < std::chrono::milliseconds(100)) {
     throw InputError("slotSeconds must be at least 0.1");
-  if (std::min(policy.hop.kilometers, policy.hop.milliseconds) < 0.001)
+  }
+  if (std::min(policy.hop.kilometers, policy.hop.milliseconds) < 0.001) {
     throw InputError("costs.hopKilometers and costs.hopMilliseconds must be at least 0.001");
-  if (policy.costs.max_hops < 1 || policy.costs.max_hops > 1000)
+  }
+  if (policy.costs.max_hops < 1 || policy.costs.max_hops > 1000) {
     throw InputError("costs.maxHops must be from 1 to 1000");
+  }
   if (policy.algorithm.empty()) policy.algorithm = policy::kDefaultAlgorithm;
   return policy;
 }
@@ -91,9 +96,10 @@ kube::ResourceList ReadRequests(const std::vector<std::string>& assignments) {
   for (const std::string& assignment : assignments) {
     const auto [name, value] = SplitAssignment("--request", assignment);
     const std::optional<kube::Quantity> amount = kube::Quantity::Parse(value);
-    if (!amount || *amount <= kube::Quantity())
+    if (!amount || *amount <= kube::Quantity()) {
       throw InputError(
           fmt::format("--request {}: expected a quantity such as 100m or 64Mi", assignment));
+    }
     requests.Set(name, *amount);
   }
   return requests;
@@ -102,14 +108,16 @@ kube::ResourceList ReadRequests(const std::vector<std::string>& assignments) {
 void WritePlacements(const SimulateOptions& options, const std::string& rows) {
   for (const std::string& input : {options.sites, options.trace}) {
     std::error_code missing;
-    if (std::filesystem::equivalent(input, options.placements, missing))
+    if (std::filesystem::equivalent(input, options.placements, missing)) {
       throw InputError(fmt::format("--placements would overwrite {}", input));
+    }
   }
   std::ofstream file(options.placements);
   file << "time,user,site\n" << rows;
-  if (!file.flush())
+  if (!file.flush()) {
     throw InputError(
         fmt::format("{}: {}", options.placements, std::generic_category().message(errno)));
+  }
 }
 
 void Print(const sim::Report& report, const std::string& algorithm, const policy::Policy& policy,

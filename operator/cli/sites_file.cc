@@ -26,10 +26,12 @@ void Validate(const Json& json, const api::EdgeSite& site) {
     if (!kFields.contains(field)) throw InputError(fmt::format("spec.{}: unknown field", field));
   }
   if (site.meta.name.empty()) throw InputError("metadata.name is missing");
-  if (!site.cloud && StringAt(json, {"spec", "tier"}, "Edge") != "Edge")
+  if (!site.cloud && StringAt(json, {"spec", "tier"}, "Edge") != "Edge") {
     throw InputError("spec.tier: expected Edge or Cloud");
-  if (!site.cloud && !site.location)
+  }
+  if (!site.cloud && !site.location) {
     throw InputError("spec.location: an Edge site needs a location");
+  }
   if (!site.has_pool() && (site.cloud || site.capacity != kube::ResourceList())) {
     throw InputError("spec.pool.selector: a site that runs services needs a pool");
   }
@@ -39,8 +41,9 @@ std::vector<Json> Objects(const std::string& text, const std::string& path) {
   std::vector<Json> objects;
   for (const Json& document : ParseYaml(text, path)) {
     const Json& items = At(document, {"items"});
-    for (const Json& object : items.is_array() ? items : Json::array({document}))
+    for (const Json& object : items.is_array() ? items : Json::array({document})) {
       objects.push_back(object);
+    }
   }
   return objects;
 }
@@ -66,14 +69,16 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
   std::map<std::string, SitePtr> by_name;
   for (int number = 0; const Json& object : Objects(text, path)) {
     ++number;
-    if (At(object, {"kind"}) == api::PlacementPolicy::kType.kind)
+    if (At(object, {"kind"}) == api::PlacementPolicy::kType.kind) {
       file.policies.push_back(Dump(object));
+    }
     if (At(object, {"kind"}) != api::EdgeSite::kType.kind) continue;
     try {
       const auto site = std::make_shared<const api::EdgeSite>(api::EdgeSite::FromJson(object));
       Validate(object, *site);
-      if (!by_name.emplace(site->meta.name, site).second)
+      if (!by_name.emplace(site->meta.name, site).second) {
         throw InputError("an earlier EdgeSite has the same name");
+      }
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: object {}, EdgeSite {}: {}", path, number,
                                    Dump(At(object, {"metadata", "name"})), error.what()));
@@ -87,14 +92,16 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
   for (const auto& [name, site] : by_name) {
     for (const std::string& cell : site->cells) {
       const std::string& first = fronted.emplace(cell, name).first->second;
-      if (first != name)
+      if (first != name) {
         throw InputError(
             fmt::format("{}: sites {} and {} both list cell \"{}\"", path, first, name, cell));
+      }
     }
     for (const api::EdgeSite::Link& link : site->links) {
-      if (!by_name.contains(link.to))
+      if (!by_name.contains(link.to)) {
         throw InputError(fmt::format("{}: EdgeSite \"{}\": spec.links: there is no site {}", path,
                                      name, link.to));
+      }
     }
     sites.push_back(site);
     file.network.sites.push_back({.name = name,

@@ -24,8 +24,9 @@ std::string SiteOfStalePod(const api::Workload& workload, const api::Pod& pod,
                            const Geography& geography) {
   if (workload.owned()) return pod.site;
   const api::Move* move = workload.move();
-  if (move && !move->leaving.site.empty() && pod.affinity.Includes(move->leaving.pool.selector))
+  if (move && !move->leaving.site.empty() && pod.affinity.Includes(move->leaving.pool.selector)) {
     return move->leaving.site;
+  }
   return SiteOfNode(pod, geography);
 }
 
@@ -48,10 +49,12 @@ Claim ClaimOf(const api::Workload* workload, const std::vector<PodPtr>& pods,
 
   const std::string site = SiteOf(workload);
   const Census census(*workload, pods);
-  for (const PodPtr& pod : census.fresh)
+  for (const PodPtr& pod : census.fresh) {
     CountPod(claim, site.empty() ? SiteOfNode(*pod, geography) : site, *pod);
-  for (const PodPtr& pod : census.stale)
+  }
+  for (const PodPtr& pod : census.stale) {
     CountPod(claim, SiteOfStalePod(*workload, *pod, geography), *pod);
+  }
 
   const kube::ResourceList size = PodSize(*workload, pods);
   if (!site.empty()) {

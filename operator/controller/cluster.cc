@@ -21,10 +21,12 @@ WorkloadPtr Cluster::Workload(const std::string& id) const {
 
 std::vector<WorkloadPtr> Cluster::AssignedTo(const api::InstanceId& instance) const {
   std::vector<WorkloadPtr> found;
-  for (auto& workload : deployments.ListByIndex(instance.key()))
+  for (auto& workload : deployments.ListByIndex(instance.key())) {
     found.push_back(std::move(workload));
-  for (auto& workload : stateful_sets.ListByIndex(instance.key()))
+  }
+  for (auto& workload : stateful_sets.ListByIndex(instance.key())) {
     found.push_back(std::move(workload));
+  }
   return found;
 }
 
@@ -57,8 +59,9 @@ WorkloadPtr Cluster::Remember(const kube::ResourceType& type, const Json& worklo
 }
 
 std::string WorkloadIdOf(const api::EdgeService& service, const api::InstanceId& instance) {
-  if (service.by_reference())
+  if (service.by_reference()) {
     return api::WorkloadId(service.workload_kind, instance.ns, service.workload_name);
+  }
   return api::WorkloadId(api::Deployment::kType.kind, instance.ns, instance.ObjectName());
 }
 

@@ -37,8 +37,9 @@ model::SiteId Geography::Find(const Index& index, const std::string& key) {
 
 std::shared_ptr<const Geography> GeographyCache::Get() {
   const std::scoped_lock lock(mutex_);
-  if (stale_.exchange(false))
+  if (stale_.exchange(false)) {
     current_ = std::make_shared<const Geography>(cluster_.sites.List(), cluster_.nodes.List());
+  }
   return current_;
 }
 

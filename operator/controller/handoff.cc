@@ -62,8 +62,9 @@ Step AwaitTarget(const api::Workload& workload, const Census& census,
                     census.trouble.empty() ? "" : ": ", census.trouble));
   }
   if (!workload.replica_failure.empty()) {
-    if (now >= started + kRefusalPatience)
+    if (now >= started + kRefusalPatience) {
       return RollBack(Phase::kFailed, reason::kRejected, workload.replica_failure);
+    }
     until = std::min(until, started + kRefusalPatience);
   }
   for (const PodPtr& pod : census.fresh) {
@@ -107,8 +108,9 @@ Step AwaitDeparture(const api::Workload& workload, const Census& census,
 
 Step NextHandoffStep(const api::Workload& workload, const Census& census,
                      const api::MoveSettings& settings, Time now) {
-  if (auto pods = Live(census.fresh, IsWithdrawn); !pods.empty())
+  if (auto pods = Live(census.fresh, IsWithdrawn); !pods.empty()) {
     return {.action = Action::kRestore, .pods = std::move(pods)};
+  }
 
   // A rollback goes through even if the source is unwell; there is nothing else to go back to.
   const bool rolling_back = workload.move() && workload.move()->rollback;
@@ -122,8 +124,9 @@ Step NextHandoffStep(const api::Workload& workload, const Census& census,
   }
   Time drained;
   for (const PodPtr& pod : census.stale) {
-    if (pod->live() && pod->ready)
+    if (pod->live() && pod->ready) {
       drained = std::max(drained, pod->withdrawn.value_or(now) + settings.drain);
+    }
   }
   if (now < drained) return {.phase = Phase::kSwitching, .until = drained};
   return {.action = Action::kLiftHold, .phase = Phase::kDraining};
@@ -158,8 +161,9 @@ Step NextMoveStep(const api::Workload& workload, const Census& census,
       !workload.stops_first &&
       (workload.owned() ||
        (!census.stale.empty() && census.live_stale == 0 && census.live_fresh >= workload.replicas));
-  if (source_let_go || TargetReady(workload, census))
+  if (source_let_go || TargetReady(workload, census)) {
     return AwaitDeparture(workload, census, settings, now);
+  }
   return AwaitTarget(workload, census, settings, called_off, now);
 }
 

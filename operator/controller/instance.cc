@@ -25,6 +25,12 @@ const Decision* Instance::WantedMove() const {
   return decision->site.empty() || decision->site == decision->basis ? nullptr : &*decision;
 }
 
+const api::Migration* Instance::LatestProposal() const {
+  const auto latest = std::ranges::max_element(
+      migrations, {}, [](const MigrationPtr& one) { return SequenceOf(*one); });
+  return latest == migrations.end() || (*latest)->manual() ? nullptr : latest->get();
+}
+
 Admission Instance::AdmissionAt(const Geography& geography, model::SiteId site,
                                 const kube::NodeConstraints& constraints,
                                 const kube::ResourceList& pod, int count) const {

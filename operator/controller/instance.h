@@ -16,6 +16,9 @@ struct Instance {
   // The decision, if it was made for the instance as it now is and wants it somewhere else.
   const Decision* WantedMove() const;
 
+  // The last Migration that the operator made for it. Null if there is none.
+  const api::Migration* LatestProposal() const;
+
   // A request for room at `site`, for `count` new pods of the given size and constraints.
   Admission AdmissionAt(const Geography& geography, model::SiteId site,
                         const kube::NodeConstraints& constraints, const kube::ResourceList& pod,

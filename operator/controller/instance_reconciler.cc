@@ -67,13 +67,14 @@ Result InstanceReconciler::Converge(const Instance& instance, Trouble& trouble) 
   if (!workload || workload->meta.deleted || release) {
     migrations_.Abandon(instance, NoInstance(instance));
     if (release && !workload->meta.deleted) writer_.Delete(*workload);
-    if (!workload && instance.service && !instance.service->by_reference())
+    if (!workload && instance.service && !instance.service->by_reference()) {
       Create(instance, trouble);
+    }
     return Result::Done();
   }
 
   EnsureAddress(instance, trouble);
-  return workload->move() ? migrations_.Advance(instance) : AtRest(instance, trouble);
+  return workload->move() ? driver_.Advance(instance) : AtRest(instance, trouble);
 }
 
 void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {
@@ -107,7 +108,7 @@ void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {
 
 Result InstanceReconciler::AtRest(const Instance& instance, Trouble& trouble) {
   const api::Workload& workload = *instance.workload;
-  if (!workload.owned()) return migrations_.Consider(instance);
+  if (!workload.owned()) return starter_.Consider(instance);
 
   const api::EdgeService& service = *instance.service;
   const Census census(workload, instance.pods);
@@ -117,7 +118,7 @@ Result InstanceReconciler::AtRest(const Instance& instance, Trouble& trouble) {
        workload.assignment.value_or(api::Assignment()).applied != DeploymentRevision(service));
   if (!workload.on_hold) {
     if (outdated && StartRollout(instance, census, trouble)) return Result::Done();
-    return migrations_.Consider(instance);
+    return starter_.Consider(instance);
   }
 
   // A further edit may overtake a rollout only while the old pods are the ones that serve.
@@ -140,8 +141,9 @@ bool InstanceReconciler::StartRollout(const Instance& instance, const Census& ce
   Rollout rollout = new_pods || workload.on_hold ? Rollout::kHeld : Rollout::kSurge;
   // With nothing serving there is nothing to protect, and a broken instance can be mended at a full
   // site.
-  if (service.move.recreate || (new_pods && census.ready_fresh + census.ready_stale == 0))
+  if (service.move.recreate || (new_pods && census.ready_fresh + census.ready_stale == 0)) {
     rollout = Rollout::kRecreate;
+  }
 
   const int replicas = service.replicas.value_or(workload.replicas);
   Admission admission =

@@ -4,12 +4,13 @@
 #ifndef EDGEROAM_CONTROLLER_INSTANCE_RECONCILER_H_
 #define EDGEROAM_CONTROLLER_INSTANCE_RECONCILER_H_
 
-#include <functional>
 #include <optional>
 #include <string>
 
 #include "controller/instance.h"
-#include "controller/migration_reconciler.h"
+#include "controller/migration_book.h"
+#include "controller/move_driver.h"
+#include "controller/move_starter.h"
 #include "controller/workload_writer.h"
 #include "kube/work_queue.h"
 
@@ -39,7 +40,9 @@ class InstanceReconciler {
   Context& context_;
   kube::Client& client_;
   WorkloadWriter writer_;
-  MigrationReconciler migrations_;
+  MigrationBook migrations_;
+  MoveStarter starter_{context_, writer_, migrations_};
+  MoveDriver driver_{context_, writer_, migrations_};
 };
 
 }  // namespace edgeroam::controller

@@ -188,8 +188,9 @@ bool Ledger::FitsOnNodes(const Admission& admission,
   std::vector<kube::ResourceList> free;
   for (const NodePtr& node : admission.nodes) {
     free.push_back(node->allocatable);
-    if (const auto used = on_node_.find(node->meta.name); used != on_node_.end())
+    if (const auto used = on_node_.find(node->meta.name); used != on_node_.end()) {
       free.back().Add(used->second, -1);
+    }
   }
   const auto place = [&](const kube::ResourceList& pod) {
     const auto room = std::ranges::find_if(

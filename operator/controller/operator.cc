@@ -35,8 +35,9 @@ class Operator::Parts {
     {
       // Caches are filled only now, so they hold all that the previous leader wrote.
       const std::jthread work([this] { Work(); });
-      while (held && clock_.Sleep(kube::Lease::kRenewEvery, stop))
+      while (held && clock_.Sleep(kube::Lease::kRenewEvery, stop)) {
         held = lease_.TryHold() || lease_.WriteWindow() > Duration();
+      }
       if (!held) log::Error("lease lost");
       if (working_.exchange(false) && held) StorePositions();
       stopping_.request_stop();
@@ -90,8 +91,9 @@ class Operator::Parts {
     serve(queues_.plan, 1);
     serve(queues_.instances, workers_);
     for (kube::WorkQueue* queue :
-         {&queues_.services, &queues_.sites, &queues_.users, &queues_.policies})
+         {&queues_.services, &queues_.sites, &queues_.users, &queues_.policies}) {
       serve(*queue, 1);
+    }
     threads.emplace_back([this] { events_.Run(); });
     working_ = true;
     log::Info("leading");

@@ -60,11 +60,13 @@ Json ContainersPatch(const api::Workload& workload, const api::Pin& pin) {
 
 kube::NodeConstraints WithPool(kube::NodeConstraints constraints, const api::Pool& pool) {
   for (kube::NodeSelectorTerm& term : constraints.terms) {
-    if (!term.empty())
+    if (!term.empty()) {
       term.labels.Append(pool.selector);  // An empty term matches nothing, and must go on doing so.
+    }
   }
-  if (constraints.terms.empty() && !pool.selector.empty())
+  if (constraints.terms.empty() && !pool.selector.empty()) {
     constraints.terms.push_back({.labels = pool.selector});
+  }
   constraints.tolerations.insert(constraints.tolerations.end(), pool.tolerations.begin(),
                                  pool.tolerations.end());
   return constraints;
@@ -75,8 +77,9 @@ kube::NodeConstraints OwnersConstraints(const api::Workload& workload) {
   const api::Pool& pool = workload.pin().pool;
   RemoveAdded(constraints.tolerations, pool.tolerations);
   if (!workload.pinned()) return constraints;
-  for (kube::NodeSelectorTerm& term : constraints.terms)
+  for (kube::NodeSelectorTerm& term : constraints.terms) {
     RemoveAdded(term.labels.requirements, pool.selector.requirements);
+  }
   if (constraints.terms.size() == 1 && constraints.terms.front().empty()) constraints.terms.clear();
   return constraints;
 }
@@ -88,8 +91,9 @@ api::Pin PinAt(const api::EdgeSite& site, const api::Workload& workload,
   // Such a pod leaves their endpoints only by being deleted, so it has to outlive its deletion.
   if (workload.owned() || settings.recreate || settings.drain == Duration()) return pin;
   for (const api::Workload::Container& container : workload.containers) {
-    if (!container.has_pre_stop || Sleeps(workload.pin(), container))
+    if (!container.has_pre_stop || Sleeps(workload.pin(), container)) {
       pin.sleepers.push_back(container.name);
+    }
   }
   if (pin.sleepers.empty()) return pin;
   pin.sleep_seconds = settings.drain.count();
@@ -105,8 +109,9 @@ Json RepinTemplate(const api::Workload& workload, const api::Pin& pin) {
   if (wanted.tolerations != workload.constraints.tolerations) {
     spec["tolerations"] = wanted.tolerations.empty() ? Json() : kube::ToJson(wanted.tolerations);
   }
-  if (Json containers = ContainersPatch(workload, pin); !containers.empty())
+  if (Json containers = ContainersPatch(workload, pin); !containers.empty()) {
     spec["containers"] = std::move(containers);
+  }
   const int64_t grace = OwnersGrace(workload) + (pin.owners_grace_seconds ? pin.sleep_seconds : 0);
   if (grace != workload.grace_period.count()) spec["terminationGracePeriodSeconds"] = grace;
   if (workload.owned()) patch["metadata"]["labels"][api::label::kSite] = pin.site;
@@ -119,8 +124,9 @@ std::optional<api::Problem> CheckMovable(const api::Workload& workload,
     return api::Problem(api::reason::kNotMovable,
                         fmt::format("{} {} {}", workload.type.kind, workload.meta.name, why));
   };
-  if (!workload.frozen_by.empty())
+  if (!workload.frozen_by.empty()) {
     return problem("would not roll out a move; remove " + workload.frozen_by);
+  }
   if (workload.stops_first && !settings.recreate && !workload.owned()) {
     return problem(
         "may stop a pod before its replacement is ready; give it a RollingUpdate strategy with "

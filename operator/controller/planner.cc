@@ -20,8 +20,9 @@ bool BeginSlot(std::map<std::string, std::string>& sites_last_slot, const Geogra
     model::User& user = builder.snapshot().users[i];
     const std::string& key = builder.user_keys()[i];
     sites_last_slot.emplace(key, geography.site(user.site).meta.name);
-    if (const auto was = before.find(key); was != before.end())
+    if (const auto was = before.find(key); was != before.end()) {
       user.previous = geography.Named(was->second);
+    }
     moved = moved || (user.previous != model::kNoSite && user.previous != user.site);
   }
   return moved;
@@ -29,8 +30,9 @@ bool BeginSlot(std::map<std::string, std::string>& sites_last_slot, const Geogra
 
 // In a dry run no move frees any room, so new instances must be placed as if nothing could move.
 void PlaceAroundWhatRuns(policy::Policy& policy, model::Snapshot snapshot, model::Plan& plan) {
-  for (model::Instance& instance : snapshot.instances)
+  for (model::Instance& instance : snapshot.instances) {
     instance.held = instance.site != model::kNoSite;
+  }
   const model::Plan around = policy.Decide(snapshot);
   for (size_t i = 0; i < plan.size(); ++i) {
     if (!snapshot.instances[i].held) plan[i] = around[i];
@@ -47,8 +49,9 @@ kube::Result Planner::Plan() {
 
   std::map<std::string, std::vector<WorkloadPtr>> by_service;
   for (const WorkloadPtr& workload : context_.cluster.Workloads()) {
-    if (workload->assignment)
+    if (workload->assignment) {
       by_service[workload->assignment->instance.service_key()].push_back(workload);
+    }
   }
   std::set<std::string> services;
   std::map<std::string, Roster> rosters;  // by policy
@@ -70,20 +73,23 @@ kube::Result Planner::Plan() {
       continue;
     }
     // Without a working policy, what runs stays and what does not waits.
-    for (const Member& member : roster.members)
+    for (const Member& member : roster.members) {
       decisions[member.id.key()].basis = SiteOf(member.workload.get());
+    }
   }
 
-  for (const std::string& key : context_.board.Publish(std::move(decisions), std::move(services)))
+  for (const std::string& key : context_.board.Publish(std::move(decisions), std::move(services))) {
     listener_.decision_changed(key);
+  }
   context_.metrics.ObservePlanning(context_.clock.Monotonic() - began);
   return next == Time::max() ? kube::Result::Done() : kube::Result::After(next - now);
 }
 
 void Planner::SyncEngines() {
   std::map<std::string, PolicyPtr> specs;
-  for (const PolicyPtr& spec : context_.cluster.policies.List())
+  for (const PolicyPtr& spec : context_.cluster.policies.List()) {
     specs.emplace(spec->meta.name, spec);
+  }
   specs.emplace(api::PlacementPolicy::kDefaultName, context_.cluster.PolicyOrDefault(nullptr));
 
   std::erase_if(engines_, [&](const auto& entry) {
@@ -93,8 +99,9 @@ void Planner::SyncEngines() {
   for (const auto& [name, spec] : specs) {
     Engine& engine = engines_[name];
     if (engine.spec && engine.spec->meta.uid == spec->meta.uid &&
-        engine.spec->meta.generation == spec->meta.generation)
+        engine.spec->meta.generation == spec->meta.generation) {
       continue;
+    }
     engine = StartEngine(spec);
     Publish(name, engine.report);
   }
@@ -108,8 +115,9 @@ Planner::Engine Planner::StartEngine(const PolicyPtr& spec) {
                                                       : spec->algorithm,
                  .error = spec->costs_error}};
   try {
-    if (spec->costs_error.empty())
+    if (spec->costs_error.empty()) {
       engine.policy = policy::MakePolicy(engine.report.algorithm, spec->costs, spec->parameters);
+    }
   } catch (const InputError& error) {
     engine.report.error = error.what();
   }
@@ -142,8 +150,9 @@ Time Planner::Decide(const std::string& name, Engine& engine, const Geography& g
     Publish(name, engine.report);
   }
 
-  for (size_t i = 0; i < plan.size(); ++i)
+  for (size_t i = 0; i < plan.size(); ++i) {
     decisions[roster.members[i].id.key()] = builder.Interpret(i, plan[i]);
+  }
   return std::min(engine.next_slot, builder.next_change());
 }
 

@@ -39,15 +39,18 @@ Condition SiteReadiness(const Geography& geography, model::SiteId id) {
 
 Condition UserReadiness(const handover::Position& position, bool located, bool conflict) {
   // The other user goes unnamed, because it may be another tenant's.
-  if (conflict)
+  if (conflict) {
     return Condition::NotReady({reason::kIdentityConflict,
                                 "another MobileUser holds an identity or the name of this one; "
                                 "reports can still name it as namespace/name"});
-  if (position.cell.empty())
+  }
+  if (position.cell.empty()) {
     return Condition::NotYetReady(reason::kNotSeen, "no handover has named this user");
-  if (!located)
+  }
+  if (!located) {
     return Condition::NotReady(
         {reason::kUnknownCell, fmt::format("no EdgeSite lists cell {}", position.cell)});
+  }
   return Condition::Ready(reason::kLocated, "");
 }
 
@@ -58,8 +61,9 @@ kube::Result ReconcileSite(Context& context, kube::Client& client, const std::st
   const auto geography = context.geography.Get();
   const model::SiteId id = geography->Named(key);
   // A geography that is behind is about to be rebuilt, and this site queued again.
-  if (!site || id == kNoSite || geography->site(id).meta.generation != site->meta.generation)
+  if (!site || id == kNoSite || geography->site(id).meta.generation != site->meta.generation) {
     return kube::Result::Done();
+  }
 
   Json status = Json::object();
   if (site->has_pool()) {
@@ -90,8 +94,9 @@ kube::Result ReconcileUser(Context& context, kube::Client& client, const std::st
 kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::string& key) {
   const PolicyPtr policy = context.cluster.policies.Get(key);
   const std::optional<PolicyReport> report = context.board.ReportOf(key);
-  if (!policy || !report || report->generation != policy->meta.generation)
+  if (!policy || !report || report->generation != policy->meta.generation) {
     return kube::Result::Done();
+  }
 
   // After a restart the stored figures stand until there are new ones.
   Json status = Json::parse(policy->stored_status);

@@ -47,8 +47,9 @@ void Roster::Add(const Context& context, const Geography& geography, const Servi
     if (!service->shared) {
       // An instance whose user cannot be located just now stays as it is.
       Member member = MemberFor(context.cluster, service, owner);
-      if (active || (member.workload && (heard || Lasts(grace_end, now))))
+      if (active || (member.workload && (heard || Lasts(grace_end, now)))) {
         wanted.emplace(owner, std::move(member));
+      }
     }
     if (!active) continue;
     wanted.at(owner).users.push_back(

@@ -60,8 +60,9 @@ std::optional<Problem> CheckPolicy(const Context& context, const api::EdgeServic
 std::optional<Problem> CheckReference(const Context& context, const api::EdgeService& service) {
   if (!service.by_reference()) return std::nullopt;
   const api::InstanceId id{.ns = service.meta.ns, .service = service.meta.name};
-  if (const WorkloadPtr own = context.cluster.WorkloadOf(service, id))
+  if (const WorkloadPtr own = context.cluster.WorkloadOf(service, id)) {
     return CheckMovable(*own, service.move);
+  }
   const WorkloadPtr other = context.cluster.Workload(WorkloadIdOf(service, id));
   if (!other || !other->assignment) {
     return Problem(
@@ -98,13 +99,15 @@ struct Tally {
         (workload->assignment && workload->assignment->applied == DeploymentRevision(service));
     const bool complete = census.ready_fresh >= workload->replicas && !workload->on_hold;
     if (current && (complete || (move && !move->leaving.site.empty() &&
-                                 census.ready_fresh + census.ready_stale > 0)))
+                                 census.ready_fresh + census.ready_stale > 0))) {
       ++settled;
+    }
 
     users += decision.users;
     latency_sum += decision.latency_milliseconds * decision.users;
-    if (service.latency_target && decision.latency_milliseconds > *service.latency_target)
+    if (service.latency_target && decision.latency_milliseconds > *service.latency_target) {
       ++too_far;
+    }
   }
 
   int placed = 0;
@@ -119,14 +122,16 @@ struct Tally {
 };
 
 Condition Readiness(const api::EdgeService& service, const Tally& tally, bool any_users) {
-  if (tally.problem && tally.problem->reason == reason::kProgressing)
+  if (tally.problem && tally.problem->reason == reason::kProgressing) {
     return Condition::NotYetReady(reason::kProgressing, tally.problem->message);
+  }
   if (tally.problem) return Condition::NotReady(*tally.problem);
   if (tally.placed == 0 && !any_users && (!service.shared || service.by_reference())) {
     return Condition::Ready(reason::kNoActiveUsers, "no selected user is in a known cell");
   }
-  if (tally.waiting > 0 || tally.settled < tally.placed || tally.placed == 0)
+  if (tally.waiting > 0 || tally.settled < tally.placed || tally.placed == 0) {
     return Condition::NotYetReady(reason::kProgressing, "pods are starting");
+  }
   return Condition::Ready(reason::kServing, "every instance serves");
 }
 
@@ -163,16 +168,19 @@ kube::Result ReconcileService(Context& context, kube::Client& client, const std:
                  {"serving", tally.serving},
                  {"moving", tally.moving},
                  {"waiting", tally.waiting}};
-  if (tally.users > 0)
+  if (tally.users > 0) {
     status["latencyMilliseconds"] = std::round(10 * tally.latency_sum / tally.users) / 10;
-  if (check.requests)
+  }
+  if (check.requests) {
     status.update({{"podRequests", api::AmountsToJson(*check.requests)},
                    {"checkedRevision", service->revision}});
+  }
   std::vector<Condition> conditions{Readiness(*service, tally, any_users)};
   // Until the planner has seen this service, an empty board does not mean that it has no users.
   const bool unplanned = !context.board.HasPlanned(service->meta);
-  if (unplanned && conditions.front().holds)
+  if (unplanned && conditions.front().holds) {
     conditions.front() = Condition::NotYetReady(reason::kProgressing, "pods are starting");
+  }
   if (service->latency_target) conditions.push_back(LatencyCondition(tally));
   StatusWriter(context, client).Write(context.cluster.services, *service, status, conditions);
 

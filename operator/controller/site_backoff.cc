@@ -8,8 +8,9 @@ void SiteBackoff::Note(const api::Migration& migration) {
   const api::MigrationStatus& status = migration.status;
   // A person's move that never started says nothing about the site.
   if (!status.finished || status.phase == api::Phase::kCancelled ||
-      (migration.manual() && !status.started))
+      (migration.manual() && !status.started)) {
     return;
+  }
   const std::scoped_lock lock(mutex_);
   Record& record = records_[migration.instance.service_key()][migration.to];
   if (status.phase == api::Phase::kFailed) {

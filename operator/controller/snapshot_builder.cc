@@ -81,8 +81,9 @@ std::optional<SnapshotBuilder::Shape> SnapshotBuilder::ShapeOf(const Member& mem
   }
   const api::Workload& workload = *member.workload;
   // Somebody's running workload is not restarted for the sake of no one, or in vain.
-  if (SiteOf(&workload).empty() && (member.users.empty() || CheckMovable(workload, service.move)))
+  if (SiteOf(&workload).empty() && (member.users.empty() || CheckMovable(workload, service.move))) {
     return std::nullopt;
+  }
   return Shape{.pod = PodSize(workload, context_.cluster.pods.ListByIndex(workload.id())),
                .replicas = workload.replicas,
                .constraints = OwnersConstraints(workload)};
@@ -121,8 +122,9 @@ int SnapshotBuilder::ProfileFor(const api::EdgeService& service, const Shape& sh
   model::Profile profile{.demand = Densify(demand),
                          .may_enter = std::vector(geography_.size(), false)};
   for (int64_t& amount : profile.demand) amount = std::min(amount, kLargestDemand);
-  if (service.latency_target)
+  if (service.latency_target) {
     profile.max_hops = static_cast<int>(*service.latency_target / policy_.hop.milliseconds) + 1;
+  }
 
   const std::map<std::string, Time> avoided = context_.backoff.Avoided(service.meta.key(), now_);
   for (const auto& [site, until] : avoided) next_change_ = std::min(next_change_, until);
@@ -132,8 +134,9 @@ int SnapshotBuilder::ProfileFor(const api::EdgeService& service, const Shape& sh
     int room = 0;
     for (const NodePtr& node : geography_.NodesFor(site, shape.constraints)) {
       for (kube::ResourceList free = FreeOn(*node); room < shape.replicas && free.Covers(shape.pod);
-           ++room)
+           ++room) {
         free.Add(shape.pod, -1);
+      }
     }
     profile.may_enter[site] = room >= shape.replicas;
   }
@@ -149,8 +152,9 @@ bool SnapshotBuilder::IsHeld(const Member& member, bool must_leave) const {
   if (!workload.assignment || CheckMovable(workload, member.service->move)) return true;
   const api::Assignment& assignment = *workload.assignment;
   // A move is open to question again only when one of its users has moved since.
-  if (const api::Move* move = workload.move())
+  if (const api::Move* move = workload.move()) {
     return move->rollback || assignment.by_hand || member.LastHandover() <= move->started;
+  }
   if (workload.on_hold) return true;
   if (must_leave) return false;
   // A person's choice stands until a user moves. So does one that an earlier operator made on a
@@ -166,8 +170,9 @@ void SnapshotBuilder::AddSites() {
   std::vector<model::Resources> own(geography_.size(), Densify({}));
   for (const model::Instance& instance : snapshot_.instances) {
     if (instance.site == kNoSite) continue;
-    for (size_t i = 0; i < dimensions_.size(); ++i)
+    for (size_t i = 0; i < dimensions_.size(); ++i) {
       own[instance.site][i] += snapshot_.profiles[instance.profile].demand[i];
+    }
   }
 
   for (SiteId id = 0; id < geography_.size(); ++id) {
@@ -200,8 +205,9 @@ kube::ResourceList SnapshotBuilder::FreeOn(const kube::Node& node) const {
 model::Resources SnapshotBuilder::Densify(const kube::ResourceList& amounts) const {
   model::Resources dense;
   dense.reserve(dimensions_.size());
-  for (const std::string& name : dimensions_)
+  for (const std::string& name : dimensions_) {
     dense.push_back(amounts[name].Millis(model::kUnlimited));
+  }
   return dense;
 }
 

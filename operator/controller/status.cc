@@ -35,8 +35,9 @@ void StatusWriter::Write(const kube::ResourceType& type, const api::Resource& ob
          {"message", condition.message},
          {"observedGeneration", object.meta.generation},
          {"lastTransitionTime", same ? StringAt(before, {"lastTransitionTime"}) : now}});
-    if (condition.warn && (!same || StringAt(before, {"reason"}) != condition.reason))
+    if (condition.warn && (!same || StringAt(before, {"reason"}) != condition.reason)) {
       warnings.push_back(&condition);
+    }
   }
   if (status == stored) return;
 

@@ -45,8 +45,9 @@ Triggers::Triggers(Context& context, Queues& queues) : context_(context), queues
       [this](const api::PlacementPolicy* before, const api::PlacementPolicy* after) {
         if (!Edited(before, after)) return;
         // Its limits and its history may have changed, and only instances with Migrations care.
-        for (const MigrationPtr& migration : context_.cluster.migrations.List())
+        for (const MigrationPtr& migration : context_.cluster.migrations.List()) {
           OnInstance(migration->index());
+        }
         Replan();
       });
   cluster.addresses.Subscribe([this](const api::Address* before, const api::Address* after) {
@@ -92,10 +93,12 @@ void Triggers::OnGeography() {
   if (!started_) return;
   context_.ledger.RetryWaiters();
   ReplanSoon();
-  for (const SitePtr& site : context_.cluster.sites.List())
+  for (const SitePtr& site : context_.cluster.sites.List()) {
     queues_.sites.AddAfter(site->meta.name, kStatusDelay);
-  for (const auto& user : context_.cluster.users.List())
+  }
+  for (const auto& user : context_.cluster.users.List()) {
     queues_.users.AddAfter(user->meta.key(), kPositionDelay);
+  }
 }
 
 void Triggers::OnUser(const api::MobileUser* before, const api::MobileUser* after) {
@@ -150,8 +153,9 @@ void Triggers::OnWorkload(const api::Workload* before, const api::Workload* afte
     }
   }
   if (relevant && (!before || !after || before->meta.generation != after->meta.generation ||
-                   before->assignment != after->assignment))
+                   before->assignment != after->assignment)) {
     ReplanSoon();
+  }
 }
 
 void Triggers::OnPod(const api::Pod* before, const api::Pod* after) {
@@ -159,8 +163,9 @@ void Triggers::OnPod(const api::Pod* before, const api::Pod* after) {
   if (!started_) return;
   for (const api::Pod* pod : {before, after}) {
     if (!pod || pod->workload.empty() ||
-        (pod == before && after && after->workload == pod->workload))
+        (pod == before && after && after->workload == pod->workload)) {
       continue;
+    }
     context_.Recount(pod->workload);
     const WorkloadPtr workload = context_.cluster.Workload(pod->workload);
     if (workload && workload->assignment) OnInstance(workload->index());

@@ -30,8 +30,9 @@ void WorkloadWriter::Reassign(const api::Workload& workload, const api::Assignme
   patch["metadata"]["annotations"][api::annotation::kAssignment] = assignment.Serialize();
   if (rollout && workload.owned()) patch["spec"] = RolloutFields(*rollout);
   const bool starts_moving = assignment.move && !workload.move();
-  if (starts_moving || assignment.pin != workload.pin())
+  if (starts_moving || assignment.pin != workload.pin()) {
     patch["spec"]["template"] = RepinTemplate(workload, assignment.pin);
+  }
   Patch(workload, std::move(patch));
 }
 
@@ -51,8 +52,9 @@ void WorkloadWriter::Delete(const api::Workload& workload) {
   Json options = OnlyIfSame(workload.meta);
   options["propagationPolicy"] = "Foreground";
   const Json answer = client_.Delete(workload.path(), options);
-  if (StringAt(answer, {"kind"}) == workload.type.kind)
+  if (StringAt(answer, {"kind"}) == workload.type.kind) {
     context_.cluster.Remember(workload.type, answer);
+  }
 }
 
 kube::Result WorkloadWriter::Perform(const api::Workload& workload, const Step& step) {
@@ -75,14 +77,16 @@ void WorkloadWriter::Refresh(const std::string& workload_id) {
   const std::vector<std::string> id = Split(workload_id, '/');
   const kube::ResourceType& type =
       id.at(0) == api::StatefulSet::kType.kind ? api::StatefulSet::kType : api::Deployment::kType;
-  if (const Json workload = client_.Find(type.Path(id.at(1), id.at(2))); !workload.is_null())
+  if (const Json workload = client_.Find(type.Path(id.at(1), id.at(2))); !workload.is_null()) {
     context_.cluster.Remember(type, workload);
+  }
 }
 
 void WorkloadWriter::RefreshPods(const api::Workload& workload) {
   std::vector<std::string> labels;
-  for (const auto& [key, value] : workload.selector)
+  for (const auto& [key, value] : workload.selector) {
     labels.emplace_back(key).append("=").append(value);
+  }
   const Json list = client_.Get(
       kube::WithQuery(api::Pod::kType.Path(workload.meta.ns), "labelSelector", Join(labels, ",")));
   for (const Json& pod : At(list, {"items"})) context_.cluster.pods.Remember(pod);
@@ -92,8 +96,9 @@ void WorkloadWriter::Patch(const api::Workload& workload, Json patch) {
   // The terms and tolerations are replaced whole, so a referenced workload must be as we saw it, or
   // its owner's latest edit would be lost. An owned one has no other author.
   patch["metadata"]["uid"] = workload.meta.uid;
-  if (!workload.owned())
+  if (!workload.owned()) {
     patch["metadata"]["resourceVersion"] = std::to_string(workload.meta.version);
+  }
   context_.cluster.Remember(workload.type, client_.StrategicMergePatch(workload.path(), patch));
 }
 

@@ -57,8 +57,9 @@ std::optional<Time> ReadTime(const Json& value) {
 }
 
 Entry ReadEntry(const Json& json) {
-  if (!json.is_object())
+  if (!json.is_object()) {
     return {.error = json.is_discarded() ? "not valid JSON" : "not a JSON object"};
+  }
   try {
     return {.event = {.user = ReadName(json, "user"),
                       .cell = ReadName(json, "cell"),
@@ -86,15 +87,17 @@ std::vector<Entry> ParseEvents(std::string_view body) {
     const std::string_view line = Trim(rest.substr(0, end));
     rest.remove_prefix(end);
     if (line.empty()) continue;
-    if (entries.size() == kMostEntries)
+    if (entries.size() == kMostEntries) {
       throw InputError(fmt::format("more than {} events in one request", kMostEntries));
+    }
     const Json json = ParseShallow(line);
     any_json = any_json || json.is_object();
     entries.push_back(ReadEntry(json));
   }
-  if (!any_json)
+  if (!any_json) {
     throw InputError(
         "the body must be a JSON object, an array of them, or one on each line, in UTF-8");
+  }
   return entries;
 }
 

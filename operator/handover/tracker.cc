@@ -12,8 +12,9 @@ namespace {
 
 // One spelling for each IPv6 address, and for a phone number with or without its plus.
 std::string Canonical(const std::string& identity) {
-  if (identity.starts_with('+') && std::ranges::all_of(identity.substr(1), IsDigit))
+  if (identity.starts_with('+') && std::ranges::all_of(identity.substr(1), IsDigit)) {
     return identity.substr(1);
+  }
   in6_addr address{};
   std::array<char, INET6_ADDRSTRLEN> text{};
   if (inet_pton(AF_INET6, identity.c_str(), &address) == 1 &&
@@ -74,8 +75,9 @@ Tracker::Receipt Tracker::Report(const Event& event, Time now) {
   // A report without a time is the latest by definition, even if some feed's clock runs ahead.
   const Time time = event.time.value_or(std::max(now, position.last_event.value_or(now)));
   if (time > now + kLargestClockLead) return {.effect = Effect::kFromTheFuture, .key = key};
-  if (position.last_event && time < *position.last_event)
+  if (position.last_event && time < *position.last_event) {
     return {.effect = Effect::kStale, .key = key};
+  }
   position.last_event = time;
   position.last_seen = now;
   if (position.cell == event.cell) return {.effect = Effect::kStayed, .key = key};

@@ -30,8 +30,9 @@ std::vector<char*> NullTerminated(std::vector<std::string>& strings) {
 int Spawn(const ExecPlugin& plugin, int output, pid_t& child) {
   std::vector<std::string> command = plugin.command;
   std::vector<std::string> environment;
-  for (const auto& [name, value] : plugin.environment)
+  for (const auto& [name, value] : plugin.environment) {
     environment.push_back(fmt::format("{}={}", name, value));
+  }
   for (const char* const* entry = environ; *entry; ++entry) {
     if (!plugin.environment.contains(Split(*entry, '=').front())) environment.emplace_back(*entry);
   }
@@ -59,11 +60,13 @@ Json Run(const ExecPlugin& plugin) {
   close(pipe[1]);
   std::string output;
   std::array<char, 4096> buffer{};
-  for (ssize_t size = 0; (size = read(pipe[0], buffer.data(), buffer.size())) > 0;)
+  for (ssize_t size = 0; (size = read(pipe[0], buffer.data(), buffer.size())) > 0;) {
     output.append(buffer.data(), size);
+  }
   close(pipe[0]);
-  if (error != 0)
+  if (error != 0) {
     throw failure(std::generic_category().message(error) + "\n" + plugin.install_hint);
+  }
 
   int status = 0;
   waitpid(child, &status, 0);

@@ -101,8 +101,9 @@ Response Client::SendOnce(Request& request) {
   // write.
   if (request.method != "GET" && options_.write_window) {
     request.timeout = std::min(request.timeout, options_.write_window());
-    if (request.timeout <= Duration())
+    if (request.timeout <= Duration()) {
       throw TransportError("write withheld: the lease is not held");
+    }
   }
   return http_.Send(request, credentials);
 }

@@ -54,8 +54,9 @@ class MergedFiles {
 
   Entry Find(const std::string& kind, const std::string& name) const {
     const auto found = entries_.find({kind, name});
-    if (found == entries_.end())
+    if (found == entries_.end()) {
       throw InputError(fmt::format("{}: there is no {} named \"{}\"", names_, kind, name));
+    }
     return found->second;
   }
 
@@ -104,8 +105,9 @@ ExecPlugin ReadExecPlugin(const Entry& user, const Entry& cluster, const Endpoin
             {"insecure-skip-tls-verify", endpoint.insecure},
             {"proxy-url", endpoint.proxy}};
     for (const Json& extension : At(cluster.body, {"extensions"})) {
-      if (At(extension, {"name"}) == "client.authentication.k8s.io/exec")
+      if (At(extension, {"name"}) == "client.authentication.k8s.io/exec") {
         info["config"] = At(extension, {"extension"});
+      }
     }
   }
   plugin.environment["KUBERNETES_EXEC_INFO"] = Dump(request);
@@ -122,8 +124,9 @@ Config FromFiles(const std::vector<std::string>& files, const std::string& conte
                              .proxy = StringAt(cluster.body, {"proxy-url"}),
                              .insecure = BoolAt(cluster.body, {"insecure-skip-tls-verify"})},
                 .ns = StringAt(context.body, {"namespace"}, "default")};
-  if (config.endpoint.url.empty())
+  if (config.endpoint.url.empty()) {
     throw InputError(fmt::format("{}: the cluster has no server", cluster.file.string()));
+  }
   if (config.endpoint.url.ends_with('/')) config.endpoint.url.pop_back();
 
   const std::string user_name = StringAt(context.body, {"user"});
@@ -141,8 +144,9 @@ Config FromFiles(const std::vector<std::string>& files, const std::string& conte
                         .certificate = user.Content("client-certificate"),
                         .key = user.Content("client-key")};
   config.token_file = user.Path("tokenFile");
-  if (!At(user.body, {"exec"}).is_null())
+  if (!At(user.body, {"exec"}).is_null()) {
     config.exec = ReadExecPlugin(user, cluster, config.endpoint);
+  }
   return config;
 }
 
@@ -169,8 +173,9 @@ Config LoadConfig(const ConfigSource& source) {
   if (!files.empty()) return FromFiles(files, source.context);
 
   const std::string host = GetEnv("KUBERNETES_SERVICE_HOST");
-  if (!host.empty() && source.context.empty())
+  if (!host.empty() && source.context.empty()) {
     return FromServiceAccount(source.service_account_directory, host);
+  }
   throw InputError(fmt::format("no kubeconfig at {}; set KUBECONFIG or pass --kubeconfig", search));
 }
 

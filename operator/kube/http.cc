@@ -46,13 +46,15 @@ class Transfer {
 
   Response Finish(CURLcode result) {
     if (thrown_) std::rethrow_exception(thrown_);
-    if (result != CURLE_OK)
+    if (result != CURLE_OK) {
       throw TransportError(error_.front() != '\0' ? error_.data() : curl_easy_strerror(result));
+    }
     Response response{.status = Status(), .body = std::move(body_)};
     curl_off_t seconds = 0;
     curl_easy_getinfo(curl_, CURLINFO_RETRY_AFTER, &seconds);
-    if (seconds > 0)
+    if (seconds > 0) {
       response.retry_after = std::chrono::seconds(std::min<curl_off_t>(seconds, 300));
+    }
     return response;
   }
 

@@ -94,8 +94,9 @@ void Reflector::Dispatch(std::string_view line) {
   const Json event = Json::parse(line, nullptr, false);
   const Json& object = At(event, {"object"});
   const std::string type = StringAt(event, {"type"});
-  if (type == "ERROR")
+  if (type == "ERROR") {
     throw ApiError(static_cast<int>(IntAt(object, {"code"})), StringAt(object, {"message"}));
+  }
 
   version_ = ResourceVersionOf(object);
   if (version_ == 0) throw TransportError("malformed watch event");  // The next round lists again.

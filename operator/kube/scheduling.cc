@@ -10,8 +10,9 @@ namespace {
 // The API server copies a limit to a missing request when it creates a pod, but not in a template.
 ResourceList DefaultedRequests(const Json& resources) {
   ResourceList requests = ResourceList::FromJson(At(resources, {"limits"}));
-  for (const auto& [name, amount] : ResourceList::FromJson(At(resources, {"requests"})))
+  for (const auto& [name, amount] : ResourceList::FromJson(At(resources, {"requests"}))) {
     requests.Set(name, amount);
+  }
   return requests;
 }
 
@@ -45,15 +46,17 @@ ResourceList PodRequests(const Json& pod) {
 
   for (const auto& [name, amount] : DefaultedRequests(At(spec, {"resources"}))) {
     // A pod-level limit stands in for the request only if no container asks for the resource.
-    if (At(spec, {"resources", "requests"}).contains(name) || !total.contains(name))
+    if (At(spec, {"resources", "requests"}).contains(name) || !total.contains(name)) {
       total.Set(name, amount);
+    }
   }
   total.Add(ResourceList::FromJson(At(spec, {"overhead"})));
 
   ResourceList rounded{{std::string(kPods), Quantity(1)}};
   for (const auto& [name, amount] : total) {
-    if (amount > Quantity())
+    if (amount > Quantity()) {
       rounded.Set(name, name == "cpu" ? amount.CeilToMillis() : amount.CeilToUnits());
+    }
   }
   return rounded;
 }
@@ -70,8 +73,9 @@ std::vector<Toleration> TolerationsFromJson(const Json& json) {
                            .op = StringAt(item, {"operator"}),
                            .value = StringAt(item, {"value"}),
                            .effect = StringAt(item, {"effect"})});
-    if (item.contains("tolerationSeconds"))
+    if (item.contains("tolerationSeconds")) {
       tolerations.back().seconds = IntAt(item, {"tolerationSeconds"});
+    }
   }
   return tolerations;
 }

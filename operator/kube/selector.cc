@@ -29,8 +29,9 @@ Selector Selector::FromLabelSelector(const Json& json) {
 
 Selector Selector::FromLabels(const StringMap& labels) {
   Selector selector;
-  for (const auto& [key, value] : labels)
+  for (const auto& [key, value] : labels) {
     selector.requirements.push_back({.key = key, .op = "In", .values = {value}});
+  }
   return selector;
 }
 

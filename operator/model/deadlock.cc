@@ -11,8 +11,9 @@ void DropDeadlockedMoves(const Snapshot& snapshot, Plan& plan) {
   for (size_t i = 0; i < plan.size(); ++i) {
     const Instance& instance = snapshot.instances[i];
     room.Add(instance, instance.site);
-    if (plan[i].site != kNoSite && plan[i].site != instance.site)
+    if (plan[i].site != kNoSite && plan[i].site != instance.site) {
       waiting[plan[i].site].push_back(i);
+    }
   }
 
   std::vector<SiteId> may_have_room(waiting.size());

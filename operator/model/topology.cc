@@ -38,10 +38,12 @@ Topology::Topology(const SiteMap& map, HopSize hop)
           here && there ? GreatCircleKilometers(*here, *there) / hop.kilometers : kUnknownHops;
     }
   }
-  for (const Link& link : map.links)
+  for (const Link& link : map.links) {
     exact[Row(link.to) + link.from] = link.milliseconds / hop.milliseconds;
-  for (const Link& link : map.links)
+  }
+  for (const Link& link : map.links) {
     exact[Row(link.from) + link.to] = link.milliseconds / hop.milliseconds;
+  }
   std::ranges::transform(exact, hops_.begin(), WholeHops);
 
   for (SiteId site = 0; site < size_; ++site) {

@@ -111,8 +111,9 @@ class Server::Listener {
   httplib::Server::HandlerResponse Screen(const httplib::Request& request,
                                           httplib::Response& response) const {
     const bool handovers = request.path == "/v1/handovers" && !options_.certificate_file.empty();
-    if (!handovers && (request.method == "GET" || request.method == "HEAD"))
+    if (!handovers && (request.method == "GET" || request.method == "HEAD")) {
       return httplib::Server::HandlerResponse::Unhandled;
+    }
     if (!handovers) {
       Refuse(response, 404, "no such route");
     } else if (!Authenticated(request, options_.token_file)) {

@@ -25,12 +25,14 @@ std::vector<Location> FirstCentres(const std::vector<Location>& points,
   std::vector<Location> centres{points[std::ranges::max_element(weights) - weights.begin()]};
   while (std::ssize(centres) < count) {
     std::vector<double> loss(points.size());
-    for (size_t i = 0; i < points.size(); ++i)
+    for (size_t i = 0; i < points.size(); ++i) {
       loss[i] = weights[i] * GreatCircleKilometers(centres[Nearest(centres, points[i])], points[i]);
+    }
     const auto worst = std::ranges::max_element(loss);
-    if (*worst == 0)
+    if (*worst == 0) {
       throw InputError(
           fmt::format("cannot make {} sites from towers in only {} places", count, centres.size()));
+    }
     centres.push_back(points[worst - loss.begin()]);
   }
   return centres;

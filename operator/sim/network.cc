@@ -39,9 +39,10 @@ Network ParseTowers(std::string_view text, const std::string& file) {
       // "1,000" and "1.000" are a thousand to some and one to others.
       const std::string& written = table.Text(kCapacity);
       const bool grouped = written.size() > 4 && written.find_first_of(".,") == written.size() - 4;
-      if (capacity != std::floor(capacity) || grouped)
+      if (capacity != std::floor(capacity) || grouped) {
         table.Fail(
             fmt::format("capacity must be a whole number without separators, not \"{}\"", written));
+      }
       tower.instances = static_cast<int64_t>(capacity);
     }
     const Tower& first = towers.emplace(std::pair(cell.size(), cell), tower).first->second;

@@ -40,8 +40,9 @@ Trace RandomWalk(const Network& network, const WalkOptions& options) {
   std::ranges::sort(trace.users);
   for (int slot = 0; slot < options.slots; ++slot) {
     for (int user = 0; user < options.users; ++user) {
-      if (slot > 0 && static_cast<double>(random() >> 11) * 0x1p-53 < options.leave)
+      if (slot > 0 && static_cast<double>(random() >> 11) * 0x1p-53 < options.leave) {
         cells[user] = step_from(cells[user]);
+      }
       trace.sightings.push_back({.time = Time(FromSeconds(slot * options.slot_seconds)),
                                  .user = user,
                                  .cell = cells[user]});

@@ -24,9 +24,10 @@ class Simulation {
     const int farthest = std::max(snapshot_.topology->diameter(), model::Topology::kUnknownHops);
     serving_ = settings.costs.serving.Tabulate(farthest);
     move_ = settings.costs.move.Tabulate(farthest);
-    for (const Site& site : network.sites)
+    for (const Site& site : network.sites) {
       snapshot_.sites.push_back(
           {.capacity = {site.instances}, .cloud = site.cloud, .closed = site.instances == 0});
+    }
     snapshot_.profiles.push_back(
         {.demand = {1}, .may_enter = std::vector(network.sites.size(), true)});
   }
@@ -61,8 +62,9 @@ class Simulation {
     model::Headroom room(snapshot_);
     for (size_t i = 0; auto& [user, state] : active_) {
       const SiteId site = plan.at(i).site;
-      if (site != kNoSite && !room.Fits(snapshot_.instances[i], site))
+      if (site != kNoSite && !room.Fits(snapshot_.instances[i], site)) {
         throw std::logic_error("the policy overfilled a site");
+      }
       room.Add(snapshot_.instances[i++], site);
       Charge(state, site);
       state.instance = site;
@@ -116,8 +118,9 @@ Report Simulate(const Network& network, const Trace& trace, policy::Policy& poli
   auto next = trace.sightings.begin();
   for (int64_t slot = 0; next != trace.sightings.end(); ++slot) {
     if (!simulation.anyone_active()) slot = std::max(slot, slot_of(*next) - kLongestGap);
-    for (; next != trace.sightings.end() && slot_of(*next) == slot; ++next)
+    for (; next != trace.sightings.end() && slot_of(*next) == slot; ++next) {
       simulation.See(next->user, site_of_cell[next->cell], slot);
+    }
     simulation.Play(slot, start + (slot * settings.slot));
   }
   return simulation.report();

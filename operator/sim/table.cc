@@ -115,8 +115,9 @@ bool Table::IsHeader() {
         name == column.names.end() ? kAbsent : std::ranges::find(names, *name) - names.begin());
   }
   for (const size_t position : positions_) {
-    if (position != kAbsent && std::ranges::count(names, names[position]) > 1)
+    if (position != kAbsent && std::ranges::count(names, names[position]) > 1) {
       Fail(fmt::format("two columns are named {}", names[position]));
+    }
   }
   header_ = fields_;
   return true;

@@ -24,8 +24,9 @@ std::string ReadDecompressed(const std::string& path) {
   if (!file) throw InputError(fmt::format("{}: {}", path, std::generic_category().message(errno)));
   std::string bytes;
   std::array<char, 65536> buffer{};
-  for (int size = 0; (size = gzread(file.get(), buffer.data(), buffer.size())) > 0;)
+  for (int size = 0; (size = gzread(file.get(), buffer.data(), buffer.size())) > 0;) {
     bytes.append(buffer.data(), size);
+  }
   int error = Z_OK;
   const char* message = gzerror(file.get(), &error);  // It starts with the path.
   if (error != Z_OK) throw InputError(message);

@@ -94,9 +94,10 @@ Trace Cut(Trace trace, const Window& window) {
     const double offset = ToSeconds(sighting.time - start) - window.from_seconds;
     return offset < 0 || (window.duration_seconds && offset >= *window.duration_seconds);
   });
-  if (trace.sightings.empty())
+  if (trace.sightings.empty()) {
     throw InputError(
         fmt::format("{}: no rows lie in the window; the trace spans {} s", trace.file, length));
+  }
 
   std::vector<int> seen(trace.users.size());
   for (const Sighting& sighting : trace.sightings) ++seen[sighting.user];

@@ -38,8 +38,9 @@ class RealServer : public testing::Test {
 };
 
 TEST_F(RealServer, ListsInPagesAndThenFollowsChanges) {
-  for (const char* name : {"a", "b", "c", "d", "e"})
+  for (const char* name : {"a", "b", "c", "d", "e"}) {
     client_.Create(kConfigMap.Path(ns_), Map(name));
+  }
   Store<test::Item> store;
   const std::jthread watch([&](const std::stop_token& stop) {
     Client client(config_, {.field_manager = "test", .stop = stop});

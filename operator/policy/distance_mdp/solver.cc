@@ -120,8 +120,9 @@ std::vector<double> EvaluateActions(const DistanceProcess& process,
     const double determinant = (left.a * right.b) - (left.b * right.a);
     const double a = ((left.b * right.c) - (left.c * right.b)) / determinant;
     const double b = ((left.c * right.a) - (left.a * right.c)) / determinant;
-    for (int d = low; d <= high; ++d)
+    for (int d = low; d <= high; ++d) {
       values[d] = {.c = (values[d].a * a) + (values[d].b * b) + values[d].c};
+    }
     if (low > 0) values[low] = known;
     low = high;
   }
@@ -155,8 +156,9 @@ std::vector<double> StandingCosts(const DistanceProcess& process, const Distance
                                         : process.move(distance - landing) + after_move;
   };
   std::vector<double> costs(last + 1);
-  for (int distance = 0; distance <= last; ++distance)
+  for (int distance = 0; distance <= last; ++distance) {
     costs[distance] = Standing(process, distance, value);
+  }
   return costs;
 }
 

@@ -24,8 +24,9 @@ void StepEstimator::Observe(const model::Snapshot& snapshot) {
   site_count_ = std::max(site_count_, snapshot.sites.size());
   std::vector<Mean> left(snapshot.sites.size());
   for (const model::User& user : snapshot.users) {
-    if (user.previous != model::kNoSite)
+    if (user.previous != model::kNoSite) {
       left[user.previous].Add(user.site == user.previous ? 0 : 1);
+    }
   }
   std::vector<Departures>& slot = slots_.emplace_back();
   for (model::SiteId site = 0; site < std::ssize(left); ++site) {

@@ -26,8 +26,9 @@ TEST(Assignment, ReadsAndRewritesAStoredRecordWhole) {
 }
 
 TEST(Assignment, RefusesARecordThatNamesNoInstance) {
-  for (const char* text : {"", "{}", R"({"service": "a/b"})", R"({"service": 7})"})
+  for (const char* text : {"", "{}", R"({"service": "a/b"})", R"({"service": 7})"}) {
     EXPECT_ANY_THROW(Assignment::Parse("ns", text)) << text;
+  }
 }
 
 }  // namespace

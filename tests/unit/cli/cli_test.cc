@@ -109,8 +109,9 @@ TEST_F(CliTest, BadInputNamesTheFileAndLine) {
       {header + "60,\"ann,west\n", "trace.csv:3: a quotation mark"},
       {header + "60,Ren\xE9,west\n", "trace.csv:3: the text is not UTF-8"},
       {Gzip(kTrace).substr(0, 40), "trace.csv: unexpected end"}};
-  for (const auto& one : traces)
+  for (const auto& one : traces) {
     EXPECT_THAT([&] { Run(kTowers, one.first); }, IsRefusedWith(one.second));
+  }
 
   const std::vector<std::pair<std::string, std::string>> sites = {
       {"cell,lat,lon\nwest,122,37\n", "sites:2: lat must be"},
@@ -121,8 +122,9 @@ TEST_F(CliTest, BadInputNamesTheFileAndLine) {
        "spec.capcity: unknown field"},
       {"{apiVersion: x, kind: EdgeSite, metadata: {name: a}, spec: {location: {latitude: north}}}",
        "spec.location.latitude"}};
-  for (const auto& one : sites)
+  for (const auto& one : sites) {
     EXPECT_THAT([&] { Run(one.first, kTrace); }, IsRefusedWith(one.second));
+  }
 }
 
 TEST_F(CliTest, ImportedSitesSimulateLikeTheirTowers) {

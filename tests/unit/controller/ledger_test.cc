@@ -17,8 +17,9 @@ using test::PodOf;
 
 std::string PodsBySite(const api::Workload* workload, const std::vector<PodPtr>& pods) {
   std::string text;
-  for (const auto& [site, share] : ClaimOf(workload, pods, Geography({}, {})).sites)
+  for (const auto& [site, share] : ClaimOf(workload, pods, Geography({}, {})).sites) {
     text += site + share.Total()["pods"].ToString();
+  }
   return text;
 }
 
@@ -97,8 +98,9 @@ TEST_F(LedgerTest, AgreesWithASimpleModelOnRandomOperations) {
 
     if (reserved.contains(name)) {
       // The write took effect, or it did not.
-      if (random() % 4 > 0)
+      if (random() % 4 > 0) {
         ledger_.SetClaim(name, {.sites = {{"a", {.used = PodOf(claimed[name] = reserved[name])}}}});
+      }
       ledger_.Release(name);
       reserved.erase(name);
     } else if (claimed.erase(name) > 0) {

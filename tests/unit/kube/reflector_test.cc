@@ -97,8 +97,9 @@ TEST(Reflector, TakesOnlyTheVersionFromABookmark) {
 
 TEST(Reflector, JoinsEventsSplitAcrossChunksAndDropsATruncatedOne) {
   Reply stream;
-  for (const char c : Event("ADDED", Object("a", 6)) + Event("ADDED", Object("b", 7)))
+  for (const char c : Event("ADDED", Object("a", 6)) + Event("ADDED", Object("b", 7))) {
     stream.chunks.emplace_back(1, c);
+  }
   stream.chunks.push_back(Event("DELETED", Object("a", 8)).substr(0, 30));
   const Playback run({List(5, {}), stream, {}}, 2);
   EXPECT_THAT(Names(run.store), ElementsAre("a", "b"));

@@ -32,8 +32,9 @@ TEST(Quantity, IsExact) {
 }
 
 TEST(Quantity, RefusesWhatKubernetesWould) {
-  for (const char* text : {"", "Mi", "1K", "1 Gi", "1.2.3", "1e", "1mi", "--1"})
+  for (const char* text : {"", "Mi", "1K", "1 Gi", "1.2.3", "1e", "1mi", "--1"}) {
     EXPECT_EQ(Quantity::Parse(text), std::nullopt) << text;
+  }
 }
 
 TEST(PodRequests, AreTheSchedulers) {
@@ -61,8 +62,9 @@ TEST(PodRequests, AreTheSchedulers) {
            status: {containerStatuses: [{name: a, resources: {requests: {cpu: 2}}}]}})",
        "2"},
       {"spec: {containers: [{resources: {requests: {cpu: 100u}}}]}", "1m"}};
-  for (const auto& [pod, cpu] : cpu_of)
+  for (const auto& [pod, cpu] : cpu_of) {
     EXPECT_EQ(PodRequests(Yaml(pod))["cpu"].ToString(), cpu) << pod;
+  }
 }
 
 TEST(NodeConstraints, AdmitAsTheSchedulerDoes) {

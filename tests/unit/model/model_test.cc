@@ -19,8 +19,9 @@ CostCurve Sampled(auto function) {
 double LargestError(const CostCurve& curve) {
   const Exponential fit = curve.AsExponential(10);
   double largest = 0;
-  for (int hops = 0; hops <= 11; ++hops)
+  for (int hops = 0; hops <= 11; ++hops) {
     largest = std::max(largest, std::abs(fit(hops) - curve(hops)));
+  }
   return largest;
 }
 

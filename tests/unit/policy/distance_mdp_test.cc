@@ -41,8 +41,9 @@ std::vector<Precise> IterateValues(const DistanceProcess& process,
       const Precise later = (up * values[a + 1]) + (down * values[std::max(a - 1, 0)]) +
                             ((1 - up - down) * values[a]);
       for (int d = a; d <= last; ++d) {
-        if (!actions || (*actions)[d] == a)
+        if (!actions || (*actions)[d] == a) {
           next[d] = std::min(next[d], move[d - a] + serving[a] + (process.discount * later));
+        }
       }
     }
     values = next;
@@ -129,8 +130,9 @@ class ClosedForm : public testing::TestWithParam<Case> {
  protected:
   static void ExpectAgreement(const std::vector<double>& closed,
                               const std::vector<Precise>& iterated) {
-    for (size_t d = 0; d < iterated.size(); ++d)
+    for (size_t d = 0; d < iterated.size(); ++d) {
       ASSERT_NEAR(closed.at(d), static_cast<double>(iterated[d]), 1e-9) << "at " << d;
+    }
   }
 
   DistanceProcess Next() {

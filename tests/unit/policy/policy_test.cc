@@ -83,8 +83,9 @@ Snapshot RandomSnapshot(std::mt19937& random) {
   const auto below = [&](size_t limit) { return static_cast<int>(random() % limit); };
   Snapshot snapshot = Line(std::vector<int64_t>(1 + below(14), 1));
   const size_t sites = snapshot.sites.size();
-  for (model::Site& site : snapshot.sites)
+  for (model::Site& site : snapshot.sites) {
     site = {.capacity = {below(5), below(8)}, .cloud = below(6) == 0, .closed = below(8) == 0};
+  }
   snapshot.profiles.assign(3, {});
   for (model::Profile& profile : snapshot.profiles) {
     profile.demand = {1, below(4)};

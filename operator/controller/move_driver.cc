@@ -1,0 +1,92 @@
+#include "controller/move_driver.h"
+
+#include <algorithm>
+
+namespace edgeroam::controller {
+namespace {
+
+using api::Phase;
+using kube::Result;
+namespace reason = api::reason;
+
+// Whether the policy now wants the instance elsewhere, because its users have moved on.
+bool Outdated(const Instance& instance) {
+  const Decision* wanted = instance.WantedMove();
+  return wanted && wanted->reason != reason::kOverflow;
+}
+
+}  // namespace
+
+Result MoveDriver::Advance(const Instance& instance) {
+  const api::Workload& workload = *instance.workload;
+  const api::Move& move = *workload.move();
+  const auto found = std::ranges::find(instance.migrations, move.migration_uid,
+                                       [](const MigrationPtr& one) { return one->meta.uid; });
+  const api::Migration* migration = found == instance.migrations.end() ? nullptr : found->get();
+  book_.Postpone(instance, "another move of this instance is under way");
+
+  const Time now = context_.clock.Now();
+  const bool called_off = !migration || (!migration->manual() && Outdated(instance));
+  const Step step = NextMoveStep(workload, Census(workload, instance.pods), instance.service->move,
+                                 called_off, now);
+  if (step.action == Step::Action::kFinish || (migration && migration->finished())) {
+    Conclude(instance, migration, step.outcome);
+    return Result::Done();
+  }
+  if (step.action == Step::Action::kRollBack) RollBack(workload, step.outcome);
+  const Result result = writer_.Perform(workload, step);
+  if (!migration) return result;
+
+  api::MigrationStatus status = migration->status;
+  status.started = status.started.value_or(move.started);
+  if (move.rollback) {
+    status.phase = Phase::kPreparing;
+    status.reason = move.rollback->reason;
+    status.message = "rolling back: " + move.rollback->message;
+  } else {
+    if (status.from.empty()) status.from = move.leaving.site;
+    if (step.phase != Phase::kPreparing && !status.switched) status.switched = now;
+    status.phase = step.phase;
+    status.reason = status.message = "";
+  }
+  book_.Report(*migration, status);
+  return result;
+}
+
+void MoveDriver::RollBack(const api::Workload& workload, const api::Outcome& outcome) {
+  api::Assignment assignment = workload.assignment.value_or(api::Assignment());
+  api::Move move = *workload.move();
+  std::swap(assignment.pin, move.leaving);
+  move.started = context_.clock.Now();
+  move.rollback = outcome;
+  assignment.move = move;
+  assignment.by_hand = false;
+  writer_.Reassign(workload, assignment, std::nullopt);
+}
+
+// The Migration is finished before the workload forgets it, so a kill in between loses no outcome.
+void MoveDriver::Conclude(const Instance& instance, const api::Migration* migration,
+                          const api::Outcome& outcome) {
+  const api::Workload& workload = *instance.workload;
+  const api::Move& move = *workload.move();
+  if (move.rollback) {
+    // The cache may never have shown the abandoned pod. Its room must not be freed while it exists.
+    writer_.RefreshPods(workload);
+    if (context_.cluster.pods.ListByIndex(workload.id()).size() > instance.pods.size()) return;
+  }
+  if (migration && !migration->finished()) {
+    api::MigrationStatus status = migration->status;
+    status.started = status.started.value_or(move.started);
+    if (outcome.phase == Phase::kSucceeded && !status.switched) {
+      status.switched = context_.clock.Now();
+    }
+    book_.Finish(*migration, status, outcome);
+  }
+  api::Assignment assignment = workload.assignment.value_or(api::Assignment());
+  assignment.move.reset();
+  writer_.Reassign(
+      workload, assignment,
+      move.rollback && !workload.recreates ? std::optional(Rollout::kSurge) : std::nullopt);
+}
+
+}  // namespace edgeroam::controller

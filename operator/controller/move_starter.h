@@ -1,0 +1,34 @@
+// Takes an instance at rest from a wish to move, a person's or the policy's, through admission to
+// the patch. Call it only within that instance's reconcile, which is what keeps an instance to one
+// active migration.
+
+#ifndef EDGEROAM_CONTROLLER_MOVE_STARTER_H_
+#define EDGEROAM_CONTROLLER_MOVE_STARTER_H_
+
+#include "controller/instance.h"
+#include "controller/migration_book.h"
+#include "controller/workload_writer.h"
+
+namespace edgeroam::controller {
+
+class MoveStarter {
+ public:
+  MoveStarter(Context& context, WorkloadWriter& writer, MigrationBook& book)
+      : context_(context), writer_(writer), book_(book) {}
+
+  kube::Result Consider(const Instance& instance);
+
+ private:
+  MigrationPtr NextInLine(const Instance& instance);
+  MigrationPtr Propose(const Instance& instance);
+  kube::Result TryStart(const Instance& instance, const api::Migration& migration,
+                        bool just_decided);
+
+  Context& context_;
+  WorkloadWriter& writer_;
+  MigrationBook& book_;
+};
+
+}  // namespace edgeroam::controller
+
+#endif  // EDGEROAM_CONTROLLER_MOVE_STARTER_H_
