@@ -23,7 +23,10 @@ std::string WorkloadOf(const kube::Meta& meta, const Json& labels) {
 void ReadStatus(const Json& status, Pod& pod) {
   for (const Json& condition : At(status, {"conditions"})) {
     const std::string type = StringAt(condition, {"type"});
-    if (type == "Ready") pod.ready = StringAt(condition, {"status"}) == "True";
+    if (type == "Ready") {
+      pod.ready = StringAt(condition, {"status"}) == "True";
+      pod.ready_changed = kube::TimeAt(condition, {"lastTransitionTime"}).value_or(Time());
+    }
     if (type == "PodScheduled" && StringAt(condition, {"reason"}) == "Unschedulable") {
       pod.unschedulable_since = kube::TimeAt(condition, {"lastTransitionTime"});
       pod.trouble = StringAt(condition, {"message"});

@@ -28,6 +28,7 @@ struct Pod {
   std::string site;         // label, on the pods of owned workloads
   std::string revision;     // likewise
   bool ready = false;
+  Time ready_changed;             // to the second, by the node's clock
   std::optional<Time> withdrawn;  // since when its instance's Service has left it out
   std::optional<Time> unschedulable_since;
   std::string trouble;  // why it is not starting, if Kubernetes says

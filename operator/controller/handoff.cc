@@ -19,6 +19,8 @@ constexpr Duration kRefusalPatience = 10s;
 constexpr Duration kTerminationPatience = 1min;
 // A ReplicaSet that is scaled down may yet create the pod that it was just asked for.
 constexpr Duration kShortestRollback = 1s;
+// At least a second, since the times of conditions are rounded down to one.
+constexpr Duration kSteadyReadiness = 2s;
 
 std::vector<PodPtr> Live(const std::vector<PodPtr>& pods, auto wanted) {
   std::vector<PodPtr> chosen = pods;
@@ -36,6 +38,20 @@ bool TargetReady(const api::Workload& workload, const Census& census) {
   if (census.ready_fresh < workload.replicas) return false;
   // A referenced workload's old pods can pass for fresh if their owner had pinned them alike.
   return workload.owned() || !census.stale.empty() || Settled(workload);
+}
+
+// A busy kubelet can take back a pod's first Ready for a moment. If the source had left by then,
+// the Service would be empty, so a new pod has to stay ready for a while first.
+Time SteadyFrom(const Census& census, const api::MoveSettings& settings, Time now) {
+  const Duration wait = std::min<Duration>(settings.drain, kSteadyReadiness);
+  Time steady;
+  for (const PodPtr& pod : census.fresh) {
+    // A node whose clock is far ahead must not hold the move up.
+    if (pod->ready && pod->ready_changed <= now + wait) {
+      steady = std::max(steady, pod->ready_changed + wait);
+    }
+  }
+  return steady;
 }
 
 // A workload that stops its pods first needs time for that too.
@@ -120,6 +136,8 @@ Step NextHandoffStep(const api::Workload& workload, const Census& census,
   }
 
   if (auto pods = Live(census.stale, std::not_fn(IsWithdrawn)); !pods.empty()) {
+    const Time steady = SteadyFrom(census, settings, now);
+    if (!rolling_back && now < steady) return {.phase = Phase::kSwitching, .until = steady};
     return {.action = Action::kWithdraw, .phase = Phase::kSwitching, .pods = std::move(pods)};
   }
   Time drained;

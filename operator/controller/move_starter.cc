@@ -191,6 +191,10 @@ Result MoveStarter::TryStart(const Instance& instance, const api::Migration& mig
   context_.ledger.Release(admission.instance);
   log::Info("move started",
             {{"migration", migration.meta.uid}, {"from", status.from}, {"to", migration.to}});
+  status.phase = Phase::kPreparing;
+  status.started = now;
+  status.reason = status.message = "";
+  book_.Report(migration, status);
   return Result::Done();
 }
 

@@ -25,7 +25,7 @@ def test_an_upgrade_keeps_credentials_and_an_uninstall_keeps_services(cluster, s
         assert cluster.secret("edgeroam-tls", "tls.crt") == certificate
 
         feed.handover("tram-7", "sunset-1")
-        scene.await_phase("hello-tram-7-2", "Switching")
+        eventually(lambda: scene.items("pods", "edgeroam.io/serving=false"))
         cluster.run("helm", "uninstall", "edgeroam", "-n", OPERATOR_NAMESPACE, "--wait")
         eventually(lambda: not Api(cluster, OPERATOR_NAMESPACE).items("pods"))
         eventually(lambda: {one.get("answer") for one in records[-200:]} == {"hello from sunset"})

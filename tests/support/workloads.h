@@ -49,6 +49,7 @@ class PodAt {
              .ready = true} {}
 
   PodAt& Starting() { return Set(&api::Pod::ready, false); }
+  PodAt& ReadySince(Time since) { return Set(&api::Pod::ready_changed, since); }
   PodAt& Withdrawn(Time since) { return Set(&api::Pod::withdrawn, since); }
   PodAt& Unschedulable(Time since) {
     return Starting().Set(&api::Pod::node, "").Set(&api::Pod::unschedulable_since, since);
