@@ -3,6 +3,7 @@ file(STRINGS VERSION version)
 project(edgeroam VERSION ${version} LANGUAGES CXX)
 
 option(BUILD_TESTING "Build the tests" ON)
+option(EDGEROAM_PLUGIN "Build the kubectl plugin, which needs Cbc and Clp; the tests need it" ON)
 option(EDGEROAM_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -31,8 +32,11 @@ add_compile_options(
   $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict> $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 add_compile_definitions(_GLIBCXX_ASSERTIONS)
 
+find_package(cereal REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(CURL REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+target_compile_definitions(Eigen3::Eigen INTERFACE EIGEN_NO_DEBUG)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL REQUIRED)

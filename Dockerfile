@@ -2,14 +2,13 @@
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
-RUN apt-get update && apt-get install -y --no-install-recommends \
-      ccache cmake g++ ninja-build pkg-config libcli11-dev libcpp-httplib-dev libcurl4-openssl-dev \
-      libfmt-dev libspdlog-dev libssl-dev libyaml-cpp-dev nlohmann-json3-dev prometheus-cpp-dev zlib1g-dev
+COPY hack/build-packages.txt /
+RUN apt-get update && xargs apt-get install -y --no-install-recommends </build-packages.txt
 WORKDIR /src
 COPY CMakeLists.txt VERSION ./
 COPY operator operator
 RUN --mount=type=cache,target=/ccache \
-    cmake -B /build -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF \
+    cmake -B /build -G Ninja -DCMAKE_BUILD_TYPE=Release -DBUILD_TESTING=OFF -DEDGEROAM_PLUGIN=OFF \
     && CCACHE_DIR=/ccache cmake --build /build --target edgeroam-operator --parallel "$(nproc)" \
     && strip /build/bin/edgeroam-operator
 

@@ -20,7 +20,7 @@ test: test-unit test-integration test-e2e
 test-unit:
 	@hack/build all
 	ctest --test-dir build --parallel $(shell nproc) --no-tests=error --output-on-failure --progress
-	$(VENV)/pytest tests/test_taxi_day.py
+	$(VENV)/pytest tests/test_scores.py
 
 # ONLY=WORD picks tests by name, as pytest's -k does.
 test-integration:
@@ -38,8 +38,8 @@ format:
 	@hack/lint fix
 
 # ONLY=NAME runs one benchmark.
-bench: build
-	@hack/deps test
+bench:
+	@hack/build all
 	PYTHONPATH=tests $(VENV)/python -m bench $(ONLY)
 
 image:

@@ -49,13 +49,19 @@ spec:
                   message: a referenced workload keeps its own replica count
                 - rule: "!has(self.workloadRef) || self.workloadRef.kind != 'StatefulSet' || self.move.strategy == 'Recreate'"
                   message: "a StatefulSet stops each pod before it starts the replacement; accept that with move.strategy: Recreate"
+                - rule: "self.mode != 'Split' || !has(self.replicas)"
+                  message: the policy sets a Split service's replicas; set demandPerReplica instead
+                - rule: "self.mode == 'Split' || !has(self.demandPerReplica)"
+                  message: "demandPerReplica needs mode: Split"
                 - rule: has(self.workloadRef) == has(oldSelf.workloadRef)
                   message: a service cannot change between template and workloadRef
               properties:
                 mode:
-                  description: Dedicated runs an instance for each active user; Shared runs one for all of them.
+                  description: >-
+                    Dedicated runs an instance for each active user. Shared runs one for all of them. Split runs
+                    replicas at several sites, and divides each user's requests among them.
                   type: string
-                  enum: [Dedicated, Shared]
+                  enum: [Dedicated, Shared, Split]
                   default: Dedicated
                   x-kubernetes-validations:
                     - rule: self == oldSelf
@@ -114,6 +120,25 @@ spec:
                   type: integer
                   minimum: 1
                   maximum: 1000
+                demandPerReplica:
+                  description: How much of its users' demand one replica of a Split service carries; 10 if omitted.
+                  type: number
+                  minimum: 0.001
+                  maximum: 1000000000
+                megabitsPerSecond:
+                  description: The traffic to a user of demand 1. The modems algorithm keeps it within the links' bandwidth.
+                  type: number
+                  minimum: 0
+                  maximum: 1000000000
+                state:
+                  description: What an instance holds.
+                  type: object
+                  properties:
+                    megabytes:
+                      description: Its size. The modems algorithm reserves the link for as long as sending it would take.
+                      type: number
+                      minimum: 0
+                      maximum: 1000000000
                 ports:
                   description: >-
                     The ports of each instance's Service. They default to the template's container ports. Without
@@ -234,6 +259,11 @@ spec:
                 moving: {type: integer, description: Placed instances with a migration under way.}
                 waiting: {type: integer, description: Instances that are wanted but have no site.}
                 latencyMilliseconds: {type: number, description: "The mean latency from users' sites to their instances, by links and distance."}
+                moveSeconds: {type: number, description: How long recent moves took until the target served. Policies plan with it.}
+                replicas:
+                  description: A Split service's replicas at each site.
+                  type: object
+                  additionalProperties: {type: integer}
                 podRequests:
                   description: What one pod of the template counts against a quota, after the namespace's defaults.
                   type: object

@@ -32,7 +32,7 @@ void Declare(CLI::App& app, Flags& flags) {
                  "Defaults to $KUBECONFIG, ~/.kube/config, then the pod's service account");
   app.add_option("--context", flags.source.context, "The kubeconfig context");
   app.add_option("--address", flags.ingest.address, "The address to listen on");
-  app.add_option("--ingest-port", flags.ingest.port, "The TLS port for /v1/handovers")
+  app.add_option("--ingest-port", flags.ingest.port, "The TLS port for handovers, loads and routes")
       ->check(CLI::Range(0, 65535));
   app.add_option("--probe-port", flags.probe_port,
                  "The plain port for /healthz, /readyz and /metrics")
@@ -47,7 +47,7 @@ void Declare(CLI::App& app, Flags& flags) {
       ->required()
       ->check(CLI::ExistingFile);
   app.add_option("--lease-namespace", flags.controller.lease_namespace,
-                 "Defaults to the operator's own");
+                 "For the Lease and the checkpoints; defaults to the operator's own");
   app.add_option("--lease-name", flags.controller.lease_name,
                  "Operators that share a Lease take turns");
   app.add_option("--lease-identity", flags.controller.identity,
@@ -84,7 +84,9 @@ int Run(Flags flags) {
   const server::Handlers handlers{
       .ready = [&] { return controller.ready(); },
       .metrics = [&] { return controller.RenderMetrics(); },
-      .handovers = [&](std::string_view body) { return controller.Ingest(body); }};
+      .posts = {{"/v1/handovers", [&](std::string_view body) { return controller.Ingest(body); }},
+                {"/v1/loads", [&](std::string_view body) { return controller.TakeLoads(body); }}},
+      .gets = {{"/v1/routes", [&] { return controller.RenderRoutes(); }}}};
   const server::Server ingest(flags.ingest, handlers);
   const server::Server probes({.address = flags.ingest.address, .port = flags.probe_port},
                               handlers);

@@ -1,5 +1,13 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+pkg_check_modules(ipopt REQUIRED IMPORTED_TARGET ipopt)
+
+add_library(policy-support STATIC support/snapshots.cc support/subproblems.cc)
+target_include_directories(policy-support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(policy-support PUBLIC policy PRIVATE PkgConfig::ipopt)
+
+add_executable(solver-bench bench/solvers.cc)
+target_link_libraries(solver-bench PRIVATE policy-support reproduce)
 
 # Tests are many and run once, so they are built for compile time. The code under test is not.
 add_compile_options(-O0)
@@ -10,8 +18,8 @@ target_link_libraries(test-support PUBLIC kube GTest::gmock_main PRIVATE PkgConf
 
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS unit/*.cc)
 add_executable(unit-tests ${unit_sources})
-target_link_libraries(unit-tests PRIVATE cli controller test-support ZLIB::ZLIB)
-gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST)
+target_link_libraries(unit-tests PRIVATE cli controller policy-support test-support ZLIB::ZLIB)
+gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
 # This needs a cluster, so integration/test_resilience.py runs it.
 add_executable(kube-integration-tests integration/kube_client_test.cc)

@@ -59,7 +59,8 @@ Assignment Assignment::Parse(const std::string& ns, const std::string& text) {
   const Json json = Json::parse(text);
   Assignment assignment{.instance = {.ns = ns,
                                      .service = StringAt(json, {"service"}),
-                                     .user = StringAt(json, {"user"})},
+                                     .user = StringAt(json, {"user"}),
+                                     .site = StringAt(json, {"part"})},
                         .owned = BoolAt(json, {"owned"}),
                         .pin = PinFromJson(At(json, {"pin"})),
                         .pod_requests = kube::ResourceList::FromJson(At(json, {"podRequests"})),
@@ -80,6 +81,7 @@ std::string Assignment::Serialize() const {
                {"pin", ToJson(pin)},
                {"chosenAt", FormatMicroTimestamp(chosen_at)}};
   if (!instance.user.empty()) json["user"] = instance.user;
+  if (!instance.site.empty()) json["part"] = instance.site;
   if (owned) {
     json.update({{"owned", true}, {"podRequests", pod_requests.ToJson()}, {"applied", applied}});
   }

@@ -9,6 +9,8 @@
 namespace edgeroam::api {
 namespace {
 
+constexpr double kUsualDemandPerReplica = 10;
+
 Json ServicePorts(const Json& spec) {
   Json ports = Json::array();
   const auto add = [&](const Json& source, std::string_view number_field) {
@@ -34,7 +36,7 @@ Json ServicePorts(const Json& spec) {
 EdgeService EdgeService::FromJson(const Json& json) {
   const Json& spec = At(json, {"spec"});
   EdgeService service{Resource::FromJson(json)};
-  service.shared = StringAt(spec, {"mode"}) == "Shared";
+  service.mode = model::ModeFromString(StringAt(spec, {"mode"})).value_or(service.mode);
   service.workload_kind = StringAt(spec, {"workloadRef", "kind"});
   service.workload_name = StringAt(spec, {"workloadRef", "name"});
   service.pod_template = std::make_shared<const Json>(At(spec, {"template"}));
@@ -50,6 +52,9 @@ EdgeService EdgeService::FromJson(const Json& json) {
   service.move = {.recreate = StringAt(spec, {"move", "strategy"}) == "Recreate",
                   .timeout = std::chrono::seconds(IntAt(spec, {"move", "timeoutSeconds"})),
                   .drain = std::chrono::seconds(IntAt(spec, {"move", "drainSeconds"}))};
+  service.demand_per_replica = NumberAt(spec, {"demandPerReplica"}, kUsualDemandPerReplica);
+  service.state_megabits = 8 * NumberAt(spec, {"state", "megabytes"});
+  service.megabits_per_second = NumberAt(spec, {"megabitsPerSecond"});
   try {
     service.constraints = kube::NodeConstraints::FromPodSpec(At(spec, {"template", "spec"}));
     service.ports = std::make_shared<const Json>(ServicePorts(spec));
@@ -66,6 +71,11 @@ EdgeService EdgeService::FromJson(const Json& json) {
 
 bool EdgeService::Allows(const std::string& site) const {
   return allowed_sites.empty() || std::ranges::find(allowed_sites, site) != allowed_sites.end();
+}
+
+bool EdgeService::CanHave(const InstanceId& instance) const {
+  return instance.user.empty() == (mode != model::Mode::kDedicated) &&
+         instance.site.empty() == (mode != model::Mode::kSplit);
 }
 
 }  // namespace edgeroam::api

@@ -12,6 +12,7 @@
 #include "api/resource.h"
 #include "kube/quantity.h"
 #include "kube/scheduling.h"
+#include "model/snapshot.h"
 
 namespace edgeroam::api {
 
@@ -28,8 +29,10 @@ struct EdgeService : Resource {
 
   bool by_reference() const { return !workload_name.empty(); }
   bool Allows(const std::string& site) const;
+  // Whether its mode has instances of that form.
+  bool CanHave(const InstanceId& instance) const;
 
-  bool shared = false;
+  model::Mode mode = model::Mode::kDedicated;
   std::string workload_kind;
   std::string workload_name;
   std::shared_ptr<const Json> pod_template;  // JSON null for a service by reference
@@ -43,6 +46,9 @@ struct EdgeService : Resource {
   std::optional<double> latency_target;
   std::chrono::seconds idle_timeout{};
   MoveSettings move;
+  double demand_per_replica = 1;
+  double state_megabits = 0;
+  double megabits_per_second = 0;
 
   // From the status. Absent until the API server has accepted this revision of the template.
   std::optional<kube::ResourceList> pod_requests;

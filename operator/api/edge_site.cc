@@ -20,6 +20,13 @@ double Degrees(const Json& json, std::string_view axis, int limit) {
                    std::to_string(limit) + " either way");
 }
 
+std::optional<double> AmountAt(const Json& json, std::string_view field) {
+  if (At(json, {field}).is_null()) return std::nullopt;
+  const double amount = NumberAt(json, {field});
+  if (amount < 0) throw InputError(std::string(field) + ": must not be negative");
+  return amount;
+}
+
 }  // namespace
 
 EdgeSite EdgeSite::FromJson(const Json& json) {
@@ -37,9 +44,15 @@ EdgeSite EdgeSite::FromJson(const Json& json) {
   site.cloud = StringAt(json, {"spec", "tier"}) == "Cloud";
   site.drain = BoolAt(json, {"spec", "drain"});
   for (const Json& link : At(json, {"spec", "links"})) {
-    site.links.push_back(
-        {.to = StringAt(link, {"to"}), .milliseconds = NumberAt(link, {"latencyMilliseconds"})});
+    site.links.push_back({.to = StringAt(link, {"to"}),
+                          .milliseconds = NumberAt(link, {"latencyMilliseconds"}),
+                          .megabits_per_second = AmountAt(link, "megabitsPerSecond")});
   }
+  const Json& prices = At(json, {"spec", "prices"});
+  site.prices = {.operation = AmountAt(prices, "operation").value_or(0),
+                 .reconfiguration = AmountAt(prices, "reconfiguration").value_or(0),
+                 .migration_in = AmountAt(prices, "migrationIn"),
+                 .migration_out = AmountAt(prices, "migrationOut")};
   return site;
 }
 
@@ -53,8 +66,10 @@ model::SiteMap MapOf(std::span<const std::shared_ptr<const EdgeSite>> sites) {
   for (const auto& site : sites) {
     for (const EdgeSite::Link& link : site->links) {
       if (!ids.contains(link.to)) continue;
-      map.links.push_back(
-          {.from = ids[site->meta.name], .to = ids[link.to], .milliseconds = link.milliseconds});
+      map.links.push_back({.from = ids[site->meta.name],
+                           .to = ids[link.to],
+                           .milliseconds = link.milliseconds,
+                           .megabits_per_second = link.megabits_per_second});
     }
   }
   return map;

@@ -13,7 +13,7 @@
 #include "api/resource.h"
 #include "kube/quantity.h"
 #include "kube/scheduling.h"
-#include "model/topology.h"
+#include "model/snapshot.h"
 
 namespace edgeroam::api {
 
@@ -33,6 +33,7 @@ struct EdgeSite : Resource {
   struct Link {
     std::string to;
     double milliseconds = 0;
+    std::optional<double> megabits_per_second;
   };
 
   bool has_pool() const { return !pool.selector.empty(); }
@@ -44,6 +45,7 @@ struct EdgeSite : Resource {
   bool cloud = false;
   bool drain = false;
   std::vector<Link> links;
+  model::Prices prices;
 };
 
 // The sites' positions, in the order given. Links to other sites are left out.

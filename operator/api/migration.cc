@@ -98,6 +98,7 @@ StringMap LabelsOf(const InstanceId& instance) {
   StringMap labels{{std::string(label::kInstance), instance.ObjectName()},
                    {std::string(label::kService), LabelValue(instance.service)}};
   if (!instance.user.empty()) labels.emplace(label::kUser, LabelValue(instance.user));
+  if (!instance.site.empty()) labels.emplace(label::kSite, instance.site);
   return labels;
 }
 

@@ -19,6 +19,8 @@ inline constexpr std::string_view kSite = "edgeroam.io/site";
 inline constexpr std::string_view kRevision = "edgeroam.io/revision";
 // An instance's Service selects the pods on which this is "true".
 inline constexpr std::string_view kServing = "edgeroam.io/serving";
+// On a checkpoint's ConfigMaps: the algorithm.
+inline constexpr std::string_view kCheckpoint = "edgeroam.io/checkpoint";
 }  // namespace label
 
 namespace annotation {
@@ -32,6 +34,7 @@ inline constexpr std::string_view kRevision = "edgeroam.io/revision";
 namespace condition {
 inline constexpr std::string_view kReady = "Ready";
 inline constexpr std::string_view kLatencyTargetMet = "LatencyTargetMet";
+inline constexpr std::string_view kCheckpointed = "Checkpointed";
 inline constexpr std::string_view kComplete = "Complete";
 inline constexpr std::string_view kFailed = "Failed";
 }  // namespace condition
@@ -53,11 +56,13 @@ inline constexpr std::string_view kIdentityConflict = "IdentityConflict";
 // PlacementPolicy
 inline constexpr std::string_view kAccepted = "Accepted";
 inline constexpr std::string_view kInvalidPolicy = "InvalidPolicy";
+inline constexpr std::string_view kCheckpointUnreadable = "CheckpointUnreadable";
 // EdgeService
 inline constexpr std::string_view kServing = "Serving";
 inline constexpr std::string_view kProgressing = "Progressing";
 inline constexpr std::string_view kNoActiveUsers = "NoActiveUsers";
 inline constexpr std::string_view kUnknownPolicy = "UnknownPolicy";
+inline constexpr std::string_view kModeUnsupported = "ModeUnsupported";
 inline constexpr std::string_view kInvalidTemplate = "InvalidTemplate";
 inline constexpr std::string_view kRejected = "Rejected";
 inline constexpr std::string_view kWorkloadNotFound = "WorkloadNotFound";
@@ -88,19 +93,23 @@ inline constexpr std::string_view kDryRun = "DryRun";
 inline constexpr std::string_view kCloser = "Closer";
 inline constexpr std::string_view kOverflow = "Overflow";
 inline constexpr std::string_view kEvacuation = "Evacuation";
+inline constexpr std::string_view kPredicted = "Predicted";
+inline constexpr std::string_view kBacklog = "Backlog";
 inline constexpr std::string_view kAdoption = "Adoption";
 }  // namespace reason
 
-// One running copy of a service: a user's own, or with `user` empty, the shared one.
+// One running copy of a service: a user's own, a Split service's part at a site, or with neither,
+// the shared one.
 struct InstanceId {
   std::string ns;
   std::string service;
   std::string user;
+  std::string site;
 
   static InstanceId FromKey(std::string_view key);
 
-  // "namespace/service/user"
-  std::string key() const { return service_key() + "/" + user; }
+  // "namespace/service/user", or "namespace/service/@site"
+  std::string key() const { return service_key() + "/" + (site.empty() ? user : "@" + site); }
   std::string service_key() const { return ns + "/" + service; }
   // The name of its Service and, if edgeroam makes that, its Deployment.
   std::string ObjectName() const;

@@ -40,6 +40,7 @@ PlacementPolicy PlacementPolicy::FromJson(const Json& json) {
     policy.parameters[name] = value.is_string() ? value.get<std::string>() : Dump(value);
   }
   policy.slot = FromSeconds(NumberAt(spec, {"slotSeconds"}, ToSeconds(policy.slot)));
+  policy.deadline = FromSeconds(NumberAt(spec, {"deadlineSeconds"}, ToSeconds(policy.deadline)));
   policy.hop = {
       .kilometers = NumberAt(spec, {"costs", "hopKilometers"}, policy.hop.kilometers),
       .milliseconds = NumberAt(spec, {"costs", "hopMilliseconds"}, policy.hop.milliseconds)};
@@ -57,6 +58,8 @@ PlacementPolicy PlacementPolicy::FromJson(const Json& json) {
       std::chrono::seconds(IntAt(spec, {"history", "seconds"}, policy.history_age.count()));
   ReadInt(spec, {"history", "perInstance"}, policy.history_per_instance);
   policy.dry_run = BoolAt(spec, {"dryRun"});
+  policy.has_figures = !At(json, {"status", "learned"}).is_null() &&
+                       IntAt(json, {"status", "observedGeneration"}) == policy.meta.generation;
   return policy;
 }
 

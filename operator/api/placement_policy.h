@@ -29,6 +29,7 @@ struct PlacementPolicy : Resource {
   std::string algorithm;  // empty for the default
   std::map<std::string, std::string> parameters;
   Duration slot = std::chrono::seconds(60);
+  Duration deadline = std::chrono::seconds(5);
   model::HopSize hop;
   model::CostModel costs;
   std::string costs_error;  // why `costs` could not be read, if so
@@ -36,6 +37,8 @@ struct PlacementPolicy : Resource {
   std::chrono::seconds history_age{3600};
   int history_per_instance = 50;
   bool dry_run = false;
+
+  bool has_figures = false;  // its status shows what this generation has learned
 };
 
 }  // namespace edgeroam::api

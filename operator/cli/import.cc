@@ -34,21 +34,16 @@ std::string ObjectName(const std::string& prefix, const std::string& name) {
   return kube::ToDnsLabel(IsDigit(name.front()) ? prefix + name : name);
 }
 
-// Every tower counts a little, so that those where nobody went still find a group.
-std::vector<double> Traffic(const sim::Network& towers, const ImportOptions& options) {
-  std::vector<double> weights(towers.sites.size(), 1e-3);
-  if (options.trace.empty()) return weights;
-  const sim::Trace trace = sim::Cut(sim::ReadTrace(options.trace), options.window);
-  const std::vector<model::SiteId> sites = sim::SitesOfCells(towers, trace);
-  for (const sim::Sighting& sighting : trace.sightings) ++weights[sites[sighting.cell]];
-  return weights;
-}
-
 }  // namespace
 
 void ImportSites(const ImportOptions& options, std::ostream& out) {
   sim::Network network = sim::ParseTowers(sim::ReadTextFile(options.towers), options.towers);
-  if (options.group) network = sim::GroupTowers(network, Traffic(network, options), *options.group);
+  if (options.group) {
+    const sim::Trace trace = options.trace.empty()
+                                 ? sim::Trace()
+                                 : sim::Cut(sim::ReadTrace(options.trace), options.window);
+    network = sim::GroupTowers(network, sim::Traffic(network, trace), *options.group);
+  }
 
   for (size_t i = 0; i < network.sites.size(); ++i) {
     const sim::Site& site = network.sites[i];

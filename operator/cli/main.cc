@@ -10,10 +10,11 @@
 #include "base/text.h"
 #include "cli/import.h"
 #include "cli/replay.h"
+#include "cli/reproduce.h"
 #include "cli/simulate.h"
 #include "cli/sites_file.h"
 #include "policy/registry.h"
-#include "sim/random_walk.h"
+#include "sim/mobility.h"
 
 namespace edgeroam::cli {
 namespace {
@@ -36,9 +37,32 @@ void AddSimulate(CLI::App& app) {
       *app.add_subcommand("simulate", "Play a trace to a policy offline, and report what it costs");
   command.add_option("--sites", options->sites, kSitesHelp)->required();
   command.add_option("--trace", options->trace, kTraceHelp)->required();
-  command.add_option(
-      "--policy", options->policy,
-      Join(policy::AlgorithmNames(), ", ") + ", or a PlacementPolicy in the sites file");
+  command.add_option("--policy", options->policy,
+                     Join(policy::AlgorithmNames(), ", ") +
+                         ", a PlacementPolicy in the sites file, or offline for the bound");
+  command
+      .add_option("--mode", options->mode,
+                  "The service's mode; by default the first that the policy serves")
+      ->transform(CLI::IsMember({"Dedicated", "Shared", "Split"}, CLI::ignore_case));
+  command
+      .add_option("--services", options->services,
+                  "Shared: deal the users out among this many services")
+      ->check(CLI::Range(1, 1'000'000).description(""));
+  command
+      .add_option("--demand-per-replica", options->demand_per_replica,
+                  "Split: the users that one replica carries (default 1)")
+      ->check(CLI::Range(1e-3, 1e9).description(""));
+  command.add_option("--move-slots", options->move_slots, "Slots that a move takes (default 0)")
+      ->check(CLI::Range(0, 1000).description(""));
+  command
+      .add_option("--state-megabytes", options->state_megabytes, "What a move sends, for modems")
+      ->check(CLI::Range(0.0, 1e9).description(""));
+  command
+      .add_option("--megabits-per-second", options->megabits_per_second,
+                  "What a user receives, for modems")
+      ->check(CLI::Range(0.0, 1e9).description(""));
+  command.add_option("--prices", options->prices,
+                     "A CSV of time,site,price: operation prices as they change");
   command.add_option("--set", options->settings,
                      "KEY=VALUE: a parameter (discount=0.8) or a policy field (costs.maxHops=5)");
   command.add_option("--request", options->requests,
@@ -55,6 +79,22 @@ void AddSimulate(CLI::App& app) {
       "Example:\n  kubectl edgeroam simulate --sites towers.csv --trace day.csv.gz --policy "
       "distance-mdp -o json");
   command.callback([options] { Simulate(*options, std::cout, std::cerr); });
+}
+
+void AddReproduce(CLI::App& app) {
+  const auto options = std::make_shared<ReproduceOptions>();
+  CLI::App& command = *app.add_subcommand(
+      "reproduce", "Rerun a paper's experiments, and print its claims beside the results");
+  command.add_option("paper", options->paper, Join(PaperNames(), ", "))->required();
+  CLI::Option* sites = command.add_option("--sites", options->sites, kSitesHelp);
+  sites->needs(command
+                   .add_option("--trace", options->trace,
+                               "Real mobility, for experiments that the paper ran on taxis")
+                   ->needs(sites));
+  command.add_option("-o,--output", options->output)->check(CLI::IsMember({"table", "json"}));
+  command.footer(
+      "Example:\n  kubectl edgeroam reproduce moera --sites towers.csv --trace day.csv.gz");
+  command.callback([options] { Reproduce(*options, std::cout); });
 }
 
 void AddReplay(CLI::App& app) {
@@ -88,22 +128,31 @@ void AddReplay(CLI::App& app) {
 
 void AddGenerate(CLI::App& app) {
   const auto sites = std::make_shared<std::string>();
-  const auto walk = std::make_shared<sim::WalkOptions>();
+  const auto options = std::make_shared<sim::MobilityOptions>();
   CLI::App& command =
-      *app.add_subcommand("generate", "Print a trace of users who walk at random between sites");
+      *app.add_subcommand("generate", "Print a trace of seeded mobility between sites");
   command.option_defaults()->always_capture_default();
   command.add_option("--sites", *sites, kSitesHelp)->required();
-  command.add_option("--users", walk->users)->check(CLI::Range(1, 10'000'000).description(""));
-  command.add_option("--slots", walk->slots)->check(CLI::Range(1, 10'000'000).description(""));
-  command.add_option("--slot-seconds", walk->slot_seconds)
+  command.add_option("--model", options->model)->check(CLI::IsMember(sim::MobilityModels()));
+  command.add_option("--users", options->users)->check(CLI::Range(1, 10'000'000).description(""));
+  command.add_option("--slots", options->slots)->check(CLI::Range(1, 10'000'000).description(""));
+  command.add_option("--slot-seconds", options->slot_seconds)
       ->check(CLI::Range(0.1, 86400.0).description(""));
-  command.add_option("--leave", walk->leave, "The chance of changing site in a slot")
+  command
+      .add_option("--leave", options->leave, "random-walk: the chance of changing site in a slot")
       ->check(CLI::Range(0.0, 1.0).description(""));
-  command.add_option("--seed", walk->seed);
+  command
+      .add_option("--speed", options->kilometers_an_hour, "road-grid, commuter: the mean, in km/h")
+      ->check(CLI::Range(0.1, 1000.0).description(""));
+  command
+      .add_option("--day-slots", options->day_slots,
+                  "commuter: slots in a day; 0 for 24 hours, or the whole trace if shorter")
+      ->check(CLI::Range(0, 10'000'000).description(""));
+  command.add_option("--seed", options->seed);
   command.footer(
       "Example:\n  kubectl edgeroam generate --sites examples/sites.yaml --users 5 > walk.csv");
-  command.callback([sites, walk] {
-    sim::WriteTrace(sim::RandomWalk(ReadSitesFile(*sites).network, *walk), std::cout);
+  command.callback([sites, options] {
+    sim::WriteTrace(sim::Generate(ReadSitesFile(*sites).network, *options), std::cout);
   });
 }
 
@@ -147,6 +196,7 @@ int main(int argc, char** argv) {
     app.set_version_flag("--version", EDGEROAM_VERSION);
     app.require_subcommand(1);
     edgeroam::cli::AddSimulate(app);
+    edgeroam::cli::AddReproduce(app);
     edgeroam::cli::AddReplay(app);
     edgeroam::cli::AddGenerate(app);
     edgeroam::cli::AddImport(app);

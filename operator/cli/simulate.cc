@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -13,11 +14,17 @@
 #include "api/placement_policy.h"
 #include "base/text.h"
 #include "cli/sites_file.h"
+#include "policy/backpressure/control.h"
 #include "policy/registry.h"
+#include "sim/offline.h"
 #include "sim/simulation.h"
 
 namespace edgeroam::cli {
 namespace {
+
+using model::Mode;
+
+constexpr std::string_view kOffline = "offline";
 
 std::pair<std::string, std::string> SplitAssignment(std::string_view flag,
                                                     const std::string& text) {
@@ -70,7 +77,7 @@ api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFil
   }
   Json& spec = chosen["spec"];
   if (!named && !options.policy.empty() &&
-      options.policy != StringAt(spec, {"algorithm"}, policy::kDefaultAlgorithm)) {
+      options.policy != StringAt(spec, {"algorithm"}, policy::DefaultAlgorithm())) {
     spec["algorithm"] = options.policy;
     spec.erase("parameters");
   }
@@ -87,8 +94,60 @@ api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFil
   if (policy.costs.max_hops < 1 || policy.costs.max_hops > 1000) {
     throw InputError("costs.maxHops must be from 1 to 1000");
   }
-  if (policy.algorithm.empty()) policy.algorithm = policy::kDefaultAlgorithm;
+  if (policy.algorithm.empty()) {
+    policy.algorithm =
+        policy::DefaultAlgorithm(model::ModeFromString(options.mode).value_or(Mode::kDedicated));
+  }
   return policy;
+}
+
+Mode ChooseMode(const SimulateOptions& options, const std::string& algorithm) {
+  const std::optional<Mode> given = model::ModeFromString(options.mode);
+  for (const Mode mode : {Mode::kDedicated, Mode::kShared, Mode::kSplit}) {
+    if (given.value_or(mode) != mode) continue;
+    if (algorithm == kOffline || policy::Serves(algorithm, mode)) return mode;
+  }
+  throw InputError(policy::WhyNotServed(algorithm, given.value_or(Mode::kDedicated)));
+}
+
+sim::Settings SettingsFor(const SimulateOptions& options, const api::PlacementPolicy& spec,
+                          const sim::Network& network) {
+  sim::Settings settings{.costs = spec.costs,
+                         .hop = spec.hop,
+                         .slot = spec.slot,
+                         .idle_slots = options.idle_slots,
+                         .mode = ChooseMode(options, spec.algorithm),
+                         .services = options.services,
+                         .demand_per_replica = options.demand_per_replica,
+                         .move_slots = options.move_slots,
+                         .state_megabits = 8 * options.state_megabytes,
+                         .stream_megabits_per_second = options.megabits_per_second};
+  if (settings.mode == Mode::kSplit && options.move_slots > 0) {
+    throw InputError("--move-slots is for whole instances; a Split service shifts shares instead");
+  }
+  if (settings.mode != Mode::kShared && options.services > 1) {
+    throw InputError("--services needs --mode Shared");
+  }
+  if (!options.prices.empty()) settings.prices = sim::ReadPrices(options.prices, network);
+  if (spec.algorithm == "backpressure") {
+    policy::Parameters parameters(spec.parameters);
+    const policy::QueueSettings queues = policy::QueueSettings::From(parameters);
+    settings.service_rate = queues.service_rate;
+    settings.offload_cost = queues.offload_cost;
+  }
+  return settings;
+}
+
+// The main site and, for a Split service, every site's share.
+std::string SiteColumns(const sim::Network& network, std::span<const model::Route> routes,
+                        Mode mode) {
+  std::string main = routes.empty() ? "" : sim::CsvField(network.sites[routes.front().site].name);
+  if (mode != Mode::kSplit) return main;
+  Json shares = Json::object();
+  for (const model::Route& route : routes) {
+    shares[network.sites[route.site].name] = std::round(route.weight * 1e6) / 1e6;
+  }
+  return main + "," + sim::CsvField(Dump(shares));
 }
 
 kube::ResourceList ReadRequests(const std::vector<std::string>& assignments) {
@@ -106,36 +165,43 @@ kube::ResourceList ReadRequests(const std::vector<std::string>& assignments) {
 }
 
 void WritePlacements(const SimulateOptions& options, const std::string& rows) {
-  for (const std::string& input : {options.sites, options.trace}) {
+  for (const std::string& input : {options.sites, options.trace, options.prices}) {
     std::error_code missing;
     if (std::filesystem::equivalent(input, options.placements, missing)) {
       throw InputError(fmt::format("--placements would overwrite {}", input));
     }
   }
   std::ofstream file(options.placements);
-  file << "time,user,site\n" << rows;
+  file << rows;
   if (!file.flush()) {
     throw InputError(
         fmt::format("{}: {}", options.placements, std::generic_category().message(errno)));
   }
 }
 
-void Print(const sim::Report& report, const std::string& algorithm, const policy::Policy& policy,
-           bool as_json, std::ostream& out) {
+void Print(const sim::Report& report, const std::string& algorithm, Mode mode,
+           const std::map<std::string, double>& learned, bool as_json, std::ostream& out) {
   const auto slots = static_cast<double>(report.user_slots);
-  const double mean_hops = static_cast<double>(report.hops) /
-                           std::max(1.0, slots - static_cast<double>(report.unplaced_slots));
+  const double mean_hops =
+      report.hops / std::max(1.0, slots - static_cast<double>(report.unplaced_slots));
+  const int64_t migrations = std::llround(report.migrations);
   if (as_json) {
     out << Json{{"policy", algorithm},
+                {"mode", ToString(mode)},
                 {"meanCost", report.MeanCost()},
                 {"meanServingCost", report.serving_cost / slots},
                 {"meanMoveCost", report.move_cost / slots},
+                {"meanOperationCost", report.operation_cost / slots},
+                {"meanReconfigurationCost", report.reconfiguration_cost / slots},
+                {"meanOffloadCost", report.offload_cost / slots},
+                {"meanBacklog", report.backlog / static_cast<double>(report.slots)},
                 {"meanHops", mean_hops},
-                {"migrations", report.migrations},
+                {"migrations", migrations},
+                {"slots", report.slots},
                 {"userSlots", report.user_slots},
                 {"unplacedSlots", report.unplaced_slots},
                 {"decideSeconds", report.decide_seconds},
-                {"learned", policy.Learned()}}
+                {"learned", learned}}
                .dump(2)
         << '\n';
     return;
@@ -143,7 +209,7 @@ void Print(const sim::Report& report, const std::string& algorithm, const policy
   out << fmt::format("{:<14}{:<11}{:<11}{:<12}{:<12}{}\n", "POLICY", "MEAN COST", "MEAN HOPS",
                      "MIGRATIONS", "USER-SLOTS", "UNPLACED")
       << fmt::format("{:<14}{:<11.4f}{:<11.2f}{:<12}{:<12}{}\n", algorithm, report.MeanCost(),
-                     mean_hops, report.migrations, report.user_slots, report.unplaced_slots);
+                     mean_hops, migrations, report.user_slots, report.unplaced_slots);
 }
 
 }  // namespace
@@ -152,22 +218,28 @@ void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& w
   const SitesFile sites = ReadSitesFile(options.sites, ReadRequests(options.requests));
   for (const std::string& warning : sites.warnings) warnings << "warning: " << warning << '\n';
   const api::PlacementPolicy spec = ChoosePolicy(options, sites);
-  const auto policy = policy::MakePolicy(spec.algorithm, spec.costs, spec.parameters);
+  const bool offline = spec.algorithm == kOffline;
+  if (offline) policy::Parameters(spec.parameters).RejectUnknown();
+  const auto policy =
+      offline ? nullptr : policy::MakePolicy(spec.algorithm, spec.costs, spec.parameters);
+  sim::Settings settings = SettingsFor(options, spec, sites.network);
   const sim::Trace trace = sim::Cut(sim::ReadTrace(options.trace), options.window);
 
-  sim::Settings settings{
-      .costs = spec.costs, .hop = spec.hop, .slot = spec.slot, .idle_slots = options.idle_slots};
-  std::string rows;
+  std::string rows = settings.mode == Mode::kSplit ? "time,user,site,shares\n" : "time,user,site\n";
   if (!options.placements.empty()) {
-    settings.on_placement = [&](Time time, int user, model::SiteId site) {
+    settings.on_placement = [&, mode = settings.mode](Time time, int user,
+                                                      std::span<const model::Route> routes) {
       rows +=
           fmt::format("{},{},{}\n", sim::FormatTraceTime(time), sim::CsvField(trace.users[user]),
-                      site == model::kNoSite ? "" : sim::CsvField(sites.network.sites[site].name));
+                      SiteColumns(sites.network, routes, mode));
     };
   }
-  const sim::Report report = sim::Simulate(sites.network, trace, *policy, settings);
+  const sim::Report report = offline ? sim::SimulateOffline(sites.network, trace, settings)
+                                     : sim::Simulate(sites.network, trace, *policy, settings);
   if (!options.placements.empty()) WritePlacements(options, rows);
-  Print(report, spec.algorithm, *policy, options.output == "json", out);
+  Print(report, spec.algorithm, settings.mode,
+        offline ? std::map<std::string, double>() : policy->Learned(), options.output == "json",
+        out);
 }
 
 }  // namespace edgeroam::cli

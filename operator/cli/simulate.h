@@ -19,6 +19,13 @@ struct SimulateOptions {
   std::vector<std::string> settings;  // KEY=VALUE
   std::vector<std::string> requests;  // RESOURCE=QUANTITY
   int idle_slots = 0;
+  std::string mode;  // by default, the first that the algorithm serves
+  int services = 1;
+  double demand_per_replica = 1;
+  int move_slots = 0;
+  double state_megabytes = 0;
+  double megabits_per_second = 0;
+  std::string prices;
   std::string placements;
   std::string output = "table";
 };

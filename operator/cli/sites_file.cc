@@ -20,10 +20,16 @@ using SitePtr = std::shared_ptr<const api::EdgeSite>;
 
 // The checks that the API server would have made, as far as a simulation depends on them.
 void Validate(const Json& json, const api::EdgeSite& site) {
-  static const std::set<std::string> kFields = {"capacity", "cells", "drain", "links",
-                                                "location", "pool",  "tier"};
+  static const std::set<std::string> kFields = {"capacity", "cells", "drain",  "links",
+                                                "location", "pool",  "prices", "tier"};
+  static const std::set<std::string> kPrices = {"operation", "reconfiguration", "migrationIn",
+                                                "migrationOut"};
   for (const auto& [field, value] : At(json, {"spec"}).items()) {
     if (!kFields.contains(field)) throw InputError(fmt::format("spec.{}: unknown field", field));
+  }
+  for (const auto& [field, value] : At(json, {"spec", "prices"}).items()) {
+    if (!kPrices.contains(field))
+      throw InputError(fmt::format("spec.prices.{}: unknown field", field));
   }
   if (site.meta.name.empty()) throw InputError("metadata.name is missing");
   if (!site.cloud && StringAt(json, {"spec", "tier"}, "Edge") != "Edge") {
@@ -107,7 +113,8 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
     file.network.sites.push_back({.name = name,
                                   .cells = site->cells,
                                   .instances = InstancesThatFit(*site, requests, unchecked),
-                                  .cloud = site->cloud});
+                                  .cloud = site->cloud,
+                                  .prices = site->prices});
   }
   file.network.map = api::MapOf(sites);
   for (const std::string& resource : unchecked) {

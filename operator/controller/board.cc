@@ -25,7 +25,8 @@ std::map<std::string, T> Slice(const std::map<std::string, T>& map,
 
 }  // namespace
 
-std::vector<std::string> Board::Publish(Decisions decisions, std::set<std::string> services) {
+std::vector<std::string> Board::Publish(Verdict verdict) {
+  Decisions& decisions = verdict.decisions;
   const std::scoped_lock lock(mutex_);
   std::vector<std::string> changed;
   for (const auto& [key, decision] : decisions) {
@@ -36,8 +37,14 @@ std::vector<std::string> Board::Publish(Decisions decisions, std::set<std::strin
     if (!decisions.contains(key)) changed.push_back(key);
   }
   decisions_ = std::move(decisions);
-  services_ = std::move(services);
+  routings_ = std::make_shared<const Routings>(std::move(verdict.routings));
+  services_ = std::move(verdict.services);
   return changed;
+}
+
+std::shared_ptr<const Routings> Board::routings() const {
+  const std::scoped_lock lock(mutex_);
+  return routings_;
 }
 
 bool Board::HasPlanned(const kube::Meta& service) const {

@@ -5,6 +5,7 @@
 #define EDGEROAM_CONTROLLER_BOARD_H_
 
 #include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <set>
@@ -26,13 +27,30 @@ struct Decision {
   double saving = 0;
   Time last_handover;                    // the latest among its users
   std::optional<api::Problem> unplaced;  // why `site` is empty
-  int users = 0;
+  double users = 0;
   double latency_milliseconds = 0;  // from `basis` to its users, on average
+  int replicas = 0;                 // of a Split service's part
 
   bool operator==(const Decision&) const = default;
 };
 
 using Decisions = std::map<std::string, Decision>;  // by InstanceId::key()
+
+// Where one service's requests should go, for the gateways.
+struct Routing {
+  Time slot_start;
+  std::map<std::string, std::map<std::string, double>> weights;  // by the user's name, and by site
+  std::map<std::string, double> offloads;                        // by site
+};
+
+using Routings = std::map<std::string, Routing>;  // by the service's key
+
+// All that one run of the planner has decided.
+struct Verdict {
+  Decisions decisions;
+  Routings routings;
+  std::set<std::string> services;  // the uids of those that were considered
+};
 
 struct PolicyReport {
   int64_t generation = 0;
@@ -44,9 +62,9 @@ struct PolicyReport {
 
 class Board {
  public:
-  // Replaces all decisions, and returns the keys of those that changed. `services` are the uids of
-  // the services that were considered.
-  std::vector<std::string> Publish(Decisions decisions, std::set<std::string> services);
+  // Replaces the last verdict, and returns the keys of the decisions that changed.
+  std::vector<std::string> Publish(Verdict verdict);
+  std::shared_ptr<const Routings> routings() const;
   bool HasPlanned(const kube::Meta& service) const;
   std::optional<Decision> DecisionFor(const api::InstanceId& instance) const;
   Decisions DecisionsOf(const std::string& service_key) const;
@@ -61,6 +79,7 @@ class Board {
  private:
   mutable std::mutex mutex_;
   Decisions decisions_;
+  std::shared_ptr<const Routings> routings_ = std::make_shared<Routings>();
   std::set<std::string> services_;
   std::map<std::string, api::Problem> problems_;
   std::map<std::string, PolicyReport> reports_;

@@ -1,6 +1,13 @@
 #include "controller/cluster.h"
 
 namespace edgeroam::controller {
+namespace {
+
+bool IsStatefulSet(std::string_view kind_or_id) {
+  return kind_or_id.starts_with(api::StatefulSet::kType.kind);
+}
+
+}  // namespace
 
 PolicyPtr Cluster::Policy(const std::string& name) const {
   static const PolicyPtr kBuiltIn = std::make_shared<const api::PlacementPolicy>();
@@ -15,7 +22,7 @@ PolicyPtr Cluster::PolicyOrDefault(const api::EdgeService* service) const {
 
 WorkloadPtr Cluster::Workload(const std::string& id) const {
   const std::string key = id.substr(id.find('/') + 1);
-  if (id.starts_with(api::StatefulSet::kType.kind)) return stateful_sets.Get(key);
+  if (IsStatefulSet(id)) return stateful_sets.Get(key);
   return deployments.Get(key);
 }
 
@@ -32,7 +39,7 @@ std::vector<WorkloadPtr> Cluster::AssignedTo(const api::InstanceId& instance) co
 
 WorkloadPtr Cluster::WorkloadOf(const api::EdgeService& service,
                                 const api::InstanceId& instance) const {
-  if (service.shared != instance.user.empty()) return nullptr;
+  if (!service.CanHave(instance)) return nullptr;
   const WorkloadPtr workload = Workload(WorkloadIdOf(service, instance));
   if (!workload) return nullptr;
   const bool assigned_here = workload->assignment && workload->assignment->instance == instance;
@@ -54,8 +61,12 @@ std::vector<WorkloadPtr> Cluster::Workloads() const {
 }
 
 WorkloadPtr Cluster::Remember(const kube::ResourceType& type, const Json& workload) {
-  if (type.kind == api::StatefulSet::kType.kind) return stateful_sets.Remember(workload);
+  if (IsStatefulSet(type.kind)) return stateful_sets.Remember(workload);
   return deployments.Remember(workload);
+}
+
+const kube::ResourceType& WorkloadTypeOf(std::string_view workload_id) {
+  return IsStatefulSet(workload_id) ? api::StatefulSet::kType : api::Deployment::kType;
 }
 
 std::string WorkloadIdOf(const api::EdgeService& service, const api::InstanceId& instance) {

@@ -70,6 +70,9 @@ struct Cluster {
   kube::Store<kube::Node> nodes;
 };
 
+// Deployment or StatefulSet.
+const kube::ResourceType& WorkloadTypeOf(std::string_view workload_id);
+
 // The id that the instance's workload has, or will have.
 std::string WorkloadIdOf(const api::EdgeService& service, const api::InstanceId& instance);
 

@@ -11,7 +11,9 @@
 #include "controller/cluster.h"
 #include "controller/geography.h"
 #include "controller/ledger.h"
+#include "controller/loads.h"
 #include "controller/metrics.h"
+#include "controller/move_times.h"
 #include "controller/site_backoff.h"
 #include "handover/tracker.h"
 #include "kube/events.h"
@@ -35,7 +37,9 @@ struct Context {
   Cluster cluster;
   GeographyCache geography{cluster};
   handover::Tracker tracker;
+  Loads loads;
   Board board;
+  MoveTimes move_times;
   SiteBackoff backoff;
   Metrics metrics;
   std::mutex recount_mutex;

@@ -18,9 +18,11 @@ api::Outcome NoInstance(const Instance& instance) {
   std::string why = fmt::format("{} has no running instance", id.ObjectName());
   if (!instance.service) {
     why = fmt::format("there is no EdgeService {}", id.service);
-  } else if (instance.service->shared != id.user.empty()) {
-    why = instance.service->shared ? "the service is Shared; leave out spec.user"
-                                   : "the service is Dedicated; set spec.user";
+  } else if (instance.service->mode == model::Mode::kSplit) {
+    why = "the service is Split; its policy scales it at each site, and nothing moves";
+  } else if (!instance.service->CanHave(id)) {
+    why = id.user.empty() ? "the service is Dedicated; set spec.user"
+                          : "the service is Shared; leave out spec.user";
   }
   return {.phase = api::Phase::kFailed, .reason = std::string(reason::kNoInstance), .message = why};
 }
@@ -90,8 +92,10 @@ void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {
   const auto geography = context_.geography.Get();
   const model::SiteId site = geography->Named(wanted->site);
   if (site == model::kNoSite) return;  // The planner is about to choose again.
-  const Admission admission = instance.AdmissionAt(
-      *geography, site, service.constraints, *service.pod_requests, service.replicas.value_or(1));
+  const std::optional<int> replicas =
+      instance.id.site.empty() ? service.replicas : wanted->replicas;
+  const Admission admission = instance.AdmissionAt(*geography, site, service.constraints,
+                                                   *service.pod_requests, replicas.value_or(1));
   if (const auto refusal = context_.ledger.Reserve(admission)) {
     // The planner counts on room that others are still leaving, so this is a short wait.
     trouble = {reason::kProgressing,
@@ -102,7 +106,7 @@ void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {
                 {.instance = instance.id,
                  .pin = {.site = wanted->site, .pool = geography->site(site).pool},
                  .chosen_at = wanted->last_handover},
-                service.move.recreate ? Rollout::kRecreate : Rollout::kSurge);
+                service.move.recreate ? Rollout::kRecreate : Rollout::kSurge, replicas);
   context_.ledger.Release(admission.instance);
 }
 
@@ -118,7 +122,8 @@ Result InstanceReconciler::AtRest(const Instance& instance, Trouble& trouble) {
        workload.assignment.value_or(api::Assignment()).applied != DeploymentRevision(service));
   if (!workload.on_hold) {
     if (outdated && StartRollout(instance, census, trouble)) return Result::Done();
-    return starter_.Consider(instance);
+    return instance.id.site.empty() ? starter_.Consider(instance)
+                                    : resizer_.Resize(instance, trouble);
   }
 
   // A further edit may overtake a rollout only while the old pods are the ones that serve.
@@ -165,7 +170,8 @@ bool InstanceReconciler::StartRollout(const Instance& instance, const Census& ce
   }
   // Apply cannot drop the rolling update's fields, which the operator's patches own as well.
   if (rollout == Rollout::kRecreate && !workload.recreates) writer_.SetRollout(workload, rollout);
-  writer_.Apply(service, workload.assignment.value_or(api::Assignment()), rollout);
+  writer_.Apply(service, workload.assignment.value_or(api::Assignment()), rollout,
+                instance.id.site.empty() ? service.replicas : replicas);
   context_.ledger.Release(admission.instance);
   return true;
 }

@@ -11,6 +11,7 @@
 #include "controller/migration_book.h"
 #include "controller/move_driver.h"
 #include "controller/move_starter.h"
+#include "controller/resizer.h"
 #include "controller/workload_writer.h"
 #include "kube/work_queue.h"
 
@@ -43,6 +44,7 @@ class InstanceReconciler {
   MigrationBook migrations_;
   MoveStarter starter_{context_, writer_, migrations_};
   MoveDriver driver_{context_, writer_, migrations_};
+  Resizer resizer_{context_, writer_};
 };
 
 }  // namespace edgeroam::controller

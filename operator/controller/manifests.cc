@@ -55,7 +55,7 @@ std::string DeploymentRevision(const api::EdgeService& service) {
 }
 
 Json DeploymentFor(const api::EdgeService& service, const api::Assignment& assignment,
-                   Rollout rollout) {
+                   Rollout rollout, std::optional<int> replicas) {
   Json deployment = NewObject(api::Deployment::kType, assignment.instance);
   deployment["metadata"]["annotations"][api::annotation::kAssignment] = assignment.Serialize();
   deployment["metadata"]["ownerReferences"] =
@@ -63,7 +63,7 @@ Json DeploymentFor(const api::EdgeService& service, const api::Assignment& assig
 
   Json& spec = deployment["spec"] = RolloutFields(rollout);
   if (rollout == Rollout::kRecreate) spec["strategy"].erase("rollingUpdate");
-  if (service.replicas) spec["replicas"] = *service.replicas;
+  if (replicas) spec["replicas"] = *replicas;
   spec["selector"]["matchLabels"][api::label::kInstance] = assignment.instance.ObjectName();
   spec["template"] = PodTemplate(service, assignment);
   spec["revisionHistoryLimit"] = 1;

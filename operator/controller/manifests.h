@@ -26,7 +26,7 @@ std::string DeploymentRevision(const api::EdgeService& service);
 
 // For server-side apply.
 Json DeploymentFor(const api::EdgeService& service, const api::Assignment& assignment,
-                   Rollout rollout);
+                   Rollout rollout, std::optional<int> replicas);
 Json AddressFor(const api::EdgeService& service, const api::InstanceId& instance,
                 const api::Workload& workload);
 

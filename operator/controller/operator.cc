@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/log.h"
+#include "controller/gateway_routes.h"
 #include "controller/instance_reconciler.h"
 #include "controller/planner.h"
 #include "controller/reporters.h"
@@ -24,7 +25,12 @@ class Operator::Parts {
         lease_(lease_client_, options.lease_namespace, options.lease_name, options.identity),
         moves_client_(config, Fenced(options.requests_per_second)),
         status_client_(config, Fenced(options.requests_per_second / 4)),
-        users_client_(config, Fenced(options.requests_per_second / 4)) {}
+        users_client_(config, Fenced(options.requests_per_second / 4)),
+        checkpoints_(
+            options.lease_namespace, options.lease_name, status_client_,
+            {.unwritten = [this](const std::string& name) { queues_.checkpoints.Add(name); },
+             .trouble_changed =
+                 [this](const std::string& name) { triggers_.OnPolicyReport(name); }}) {}
 
   bool Run(const std::stop_token& stop) {
     log::Info("waiting for the lease");
@@ -39,7 +45,10 @@ class Operator::Parts {
         held = lease_.TryHold() || lease_.WriteWindow() > Duration();
       }
       if (!held) log::Error("lease lost");
-      if (working_.exchange(false) && held) StorePositions();
+      if (working_.exchange(false) && held) {
+        StorePositions();
+        StoreCheckpoints();
+      }
       stopping_.request_stop();
     }
     if (held) lease_.Release();
@@ -56,7 +65,13 @@ class Operator::Parts {
     return std::move(result.reply);
   }
 
-  const Metrics& metrics() const { return context_.metrics; }
+  std::string TakeLoads(std::string_view body) {
+    std::string reply = controller::TakeLoads(context_, body);
+    triggers_.OnLoads();
+    return reply;
+  }
+
+  const Context& context() const { return context_; }
 
  private:
   kube::ClientOptions Fenced(double requests_per_second) {
@@ -90,8 +105,8 @@ class Operator::Parts {
     };
     serve(queues_.plan, 1);
     serve(queues_.instances, workers_);
-    for (kube::WorkQueue* queue :
-         {&queues_.services, &queues_.sites, &queues_.users, &queues_.policies}) {
+    for (kube::WorkQueue* queue : {&queues_.services, &queues_.sites, &queues_.users,
+                                   &queues_.policies, &queues_.checkpoints}) {
       serve(*queue, 1);
     }
     threads.emplace_back([this] { events_.Run(); });
@@ -109,6 +124,17 @@ class Operator::Parts {
         ReconcileUser(context_, moves_client_, user->meta.key());
       } catch (const std::exception& error) {
         log::Warning("position not stored", {{"uid", user->meta.uid}, {"error", error.what()}});
+      }
+    }
+  }
+
+  void StoreCheckpoints() {
+    planner_.CheckpointNow();
+    for (const std::string& name : checkpoints_.Unwritten()) {
+      try {
+        checkpoints_.Write(name);
+      } catch (const std::exception& error) {
+        log::Warning("checkpoint not stored", {{"name", name}, {"error", error.what()}});
       }
     }
   }
@@ -140,6 +166,7 @@ class Operator::Parts {
   kube::Client status_client_;
   kube::Client users_client_;
 
+  Checkpoints checkpoints_;
   kube::EventRecorder events_{status_client_, std::string(api::kFieldManager)};
   Context context_{
       .clock = clock_,
@@ -149,6 +176,7 @@ class Operator::Parts {
                   .retry = [this](const std::string& key) { triggers_.OnInstance(key); }})};
   Planner planner_{
       context_,
+      checkpoints_,
       {.decision_changed = [this](const std::string& key) { triggers_.OnInstance(key); },
        .report_changed = [this](const std::string& name) { triggers_.OnPolicyReport(name); }}};
   InstanceReconciler instances_{context_, moves_client_};
@@ -158,7 +186,12 @@ class Operator::Parts {
       .services = {"services", Bind(ReconcileService, status_client_), clock_},
       .sites = {"sites", Bind(ReconcileSite, status_client_), clock_},
       .users = {"users", Bind(ReconcileUser, users_client_), clock_},
-      .policies = {"policies", Bind(ReconcilePolicy, status_client_), clock_}};
+      .policies = {"policies",
+                   [this](const std::string& key) {
+                     return ReconcilePolicy(context_, checkpoints_, status_client_, key);
+                   },
+                   clock_},
+      .checkpoints = {"checkpoints", std::bind_front(&Checkpoints::Write, &checkpoints_), clock_}};
   Triggers triggers_{context_, queues_};
 };
 
@@ -169,6 +202,8 @@ Operator::~Operator() = default;
 bool Operator::Run(const std::stop_token& stop) { return parts_->Run(stop); }
 bool Operator::ready() const { return parts_->ready(); }
 std::string Operator::Ingest(std::string_view body) { return parts_->Ingest(body); }
-std::string Operator::RenderMetrics() const { return parts_->metrics().Render(); }
+std::string Operator::TakeLoads(std::string_view body) { return parts_->TakeLoads(body); }
+std::string Operator::RenderRoutes() const { return controller::RenderRoutes(parts_->context()); }
+std::string Operator::RenderMetrics() const { return parts_->context().metrics.Render(); }
 
 }  // namespace edgeroam::controller

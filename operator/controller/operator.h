@@ -14,7 +14,8 @@
 namespace edgeroam::controller {
 
 struct Options {
-  std::string lease_namespace;
+  std::string lease_namespace;  // checkpoints are kept there too, under names that start as the
+                                // lease's does
   std::string lease_name = "edgeroam";
   std::string identity;  // unique among the processes that run at one time
   int workers = 8;
@@ -34,9 +35,12 @@ class Operator {
   // Whether it holds the lease and has read the cluster.
   bool ready() const;
 
-  // The reply to a body of handovers. Call it only when ready. Throws InputError.
+  // The replies to a body of handovers, and to one of loads. Call them only when ready. They throw
+  // InputError.
   std::string Ingest(std::string_view body);
+  std::string TakeLoads(std::string_view body);
 
+  std::string RenderRoutes() const;
   std::string RenderMetrics() const;
 
  private:

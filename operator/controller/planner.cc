@@ -1,47 +1,27 @@
 #include "controller/planner.h"
 
 #include <algorithm>
-#include <utility>
+#include <set>
 
 #include "base/text.h"
-#include "controller/snapshot_builder.h"
-#include "model/deadlock.h"
 #include "policy/registry.h"
 
 namespace edgeroam::controller {
 namespace {
 
-// Fills in where each user was a slot ago. Returns whether any has moved since.
-bool BeginSlot(std::map<std::string, std::string>& sites_last_slot, const Geography& geography,
-               SnapshotBuilder& builder) {
-  const std::map<std::string, std::string> before = std::exchange(sites_last_slot, {});
-  bool moved = false;
-  for (size_t i = 0; i < builder.user_keys().size(); ++i) {
-    model::User& user = builder.snapshot().users[i];
-    const std::string& key = builder.user_keys()[i];
-    sites_last_slot.emplace(key, geography.site(user.site).meta.name);
-    if (const auto was = before.find(key); was != before.end()) {
-      user.previous = geography.Named(was->second);
-    }
-    moved = moved || (user.previous != model::kNoSite && user.previous != user.site);
-  }
-  return moved;
-}
-
-// In a dry run no move frees any room, so new instances must be placed as if nothing could move.
-void PlaceAroundWhatRuns(policy::Policy& policy, model::Snapshot snapshot, model::Plan& plan) {
-  for (model::Instance& instance : snapshot.instances) {
-    instance.held = instance.site != model::kNoSite;
-  }
-  const model::Plan around = policy.Decide(snapshot);
-  for (size_t i = 0; i < plan.size(); ++i) {
-    if (!snapshot.instances[i].held) plan[i] = around[i];
+// Without a working policy, what runs stays and what does not waits.
+void LeaveAsItIs(const Roster& roster, Decisions& decisions) {
+  for (const Member& member : roster.members) {
+    if (member.parts.empty()) decisions[member.id.key()].basis = SiteOf(member.workload.get());
+    for (const WorkloadPtr& part : member.parts)
+      decisions[part->index()].basis = SiteOf(part.get());
   }
 }
 
 }  // namespace
 
 kube::Result Planner::Plan() {
+  const std::scoped_lock lock(mutex_);
   const Instant began = context_.clock.Monotonic();
   const Time now = context_.clock.Now();
   const auto geography = context_.geography.Get();
@@ -53,36 +33,43 @@ kube::Result Planner::Plan() {
       by_service[workload->assignment->instance.service_key()].push_back(workload);
     }
   }
-  std::set<std::string> services;
-  std::map<std::string, Roster> rosters;  // by policy
+  Verdict verdict;
+  std::map<Engine*, Roster> rosters;
   for (const ServicePtr& service : context_.cluster.services.List()) {
     if (service->meta.deleted) continue;
-    services.insert(service->meta.uid);
-    rosters[service->policy].Add(context_, *geography, service, by_service[service->meta.key()],
-                                 now);
+    verdict.services.insert(service->meta.uid);
+    rosters[EngineFor(*service)].Add(context_, *geography, service, by_service[service->meta.key()],
+                                     now);
   }
 
-  Decisions decisions;
   Time next = Time::max();
-  for (const auto& [name, roster] : rosters) {
-    for (const api::InstanceId& id : roster.released) decisions[id.key()].release = true;
+  for (const auto& [engine, roster] : rosters) {
+    for (const api::InstanceId& id : roster.released) verdict.decisions[id.key()].release = true;
     next = std::min(next, roster.next_change);
-    if (const auto engine = engines_.find(name);
-        engine != engines_.end() && engine->second.policy) {
-      next = std::min(next, Decide(name, engine->second, *geography, roster, now, decisions));
+    if (!engine) {
+      LeaveAsItIs(roster, verdict.decisions);
       continue;
     }
-    // Without a working policy, what runs stays and what does not waits.
-    for (const Member& member : roster.members) {
-      decisions[member.id.key()].basis = SiteOf(member.workload.get());
-    }
+    next = std::min(next, engine->Decide(*geography, roster, now, verdict));
+    if (engine->TakeNews()) PublishReport(*engine);
+    if (engine->CheckpointIsDue(now)) checkpoints_.Save(engine->TakeCheckpoint(now));
   }
 
-  for (const std::string& key : context_.board.Publish(std::move(decisions), std::move(services))) {
+  context_.loads.KeepOnly(verdict.services);
+  context_.move_times.KeepOnly(verdict.services);
+  for (const std::string& key : context_.board.Publish(std::move(verdict))) {
     listener_.decision_changed(key);
   }
   context_.metrics.ObservePlanning(context_.clock.Monotonic() - began);
   return next == Time::max() ? kube::Result::Done() : kube::Result::After(next - now);
+}
+
+void Planner::CheckpointNow() {
+  const std::scoped_lock lock(mutex_);
+  for (auto& [key, engine] : engines_) {
+    if (engine.CheckpointIsDue(Time::max()))
+      checkpoints_.Save(engine.TakeCheckpoint(context_.clock.Now()));
+  }
 }
 
 void Planner::SyncEngines() {
@@ -92,73 +79,57 @@ void Planner::SyncEngines() {
   }
   specs.emplace(api::PlacementPolicy::kDefaultName, context_.cluster.PolicyOrDefault(nullptr));
 
-  std::erase_if(engines_, [&](const auto& entry) {
-    if (!specs.contains(entry.first)) Publish(entry.first, std::nullopt);
-    return !specs.contains(entry.first);
-  });
-  for (const auto& [name, spec] : specs) {
-    Engine& engine = engines_[name];
-    if (engine.spec && engine.spec->meta.uid == spec->meta.uid &&
-        engine.spec->meta.generation == spec->meta.generation) {
+  for (auto entry = engines_.begin(); entry != engines_.end();) {
+    Engine& engine = entry->second;
+    const auto spec = specs.find(entry->first.first);
+    if (spec != specs.end() && engine.Runs(*spec->second)) {
+      ++entry;
       continue;
     }
-    engine = StartEngine(spec);
-    Publish(name, engine.report);
+    if (spec == specs.end()) {
+      context_.board.SetReport(entry->first.first, std::nullopt);
+      listener_.report_changed(entry->first.first);
+    } else if (engine.CheckpointIsDue(Time::max()) &&
+               engine.checkpoint_id().BelongsTo(spec->second->meta)) {
+      // An edit loses nothing: the engine that replaces this one starts from here.
+      checkpoints_.Save(engine.TakeCheckpoint(context_.clock.Now()));
+    }
+    entry = engines_.erase(entry);
+  }
+  for (const auto& [name, spec] : specs) {
+    const std::string algorithm = AlgorithmOf(*spec);
+    if (!engines_.contains({name, algorithm})) PublishReport(Start(spec, algorithm));
   }
 }
 
-Planner::Engine Planner::StartEngine(const PolicyPtr& spec) {
-  Engine engine{
-      .spec = spec,
-      .report = {.generation = spec->meta.generation,
-                 .algorithm = spec->algorithm.empty() ? std::string(policy::kDefaultAlgorithm)
-                                                      : spec->algorithm,
-                 .error = spec->costs_error}};
+Engine& Planner::Start(const PolicyPtr& spec, const std::string& algorithm) {
+  Engine engine(context_, spec, algorithm);
   try {
-    if (spec->costs_error.empty()) {
-      engine.policy = policy::MakePolicy(engine.report.algorithm, spec->costs, spec->parameters);
+    if (const auto stored =
+            engine.works() ? checkpoints_.Load(engine.checkpoint_id()) : std::nullopt) {
+      engine.Restore(*stored);
     }
   } catch (const InputError& error) {
-    engine.report.error = error.what();
+    checkpoints_.LeaveAlone(engine.checkpoint_id(), error.what());
   }
-  return engine;
+  return engines_.emplace(EngineKey(spec->meta.name, algorithm), std::move(engine)).first->second;
 }
 
-Time Planner::Decide(const std::string& name, Engine& engine, const Geography& geography,
-                     const Roster& roster, Time now, Decisions& decisions) {
-  if (!engine.topology || engine.map != geography.map()) {
-    engine.map = geography.map();
-    engine.topology = std::make_shared<const model::Topology>(engine.map, engine.spec->hop);
-  }
-  SnapshotBuilder builder(context_, geography, *engine.spec, roster.members, engine.topology, now);
-  const model::Snapshot& snapshot = builder.snapshot();
-
-  const Instant began = context_.clock.Monotonic();
-  bool eventful = false;
-  if (now >= engine.next_slot) {
-    engine.next_slot = now + engine.spec->slot;
-    eventful = BeginSlot(engine.sites_last_slot, geography, builder);
-    engine.policy->Observe(snapshot);
-  }
-  model::Plan plan = engine.policy->Decide(snapshot);
-  model::DropDeadlockedMoves(snapshot, plan);
-  if (engine.spec->dry_run) PlaceAroundWhatRuns(*engine.policy, snapshot, plan);
-  // Estimates drift even when nobody moves, but a quiet cluster must cause no writes.
-  if (eventful) {
-    engine.report.solve_seconds = ToSeconds(context_.clock.Monotonic() - began);
-    engine.report.learned = engine.policy->Learned();
-    Publish(name, engine.report);
-  }
-
-  for (size_t i = 0; i < plan.size(); ++i) {
-    decisions[roster.members[i].id.key()] = builder.Interpret(i, plan[i]);
-  }
-  return std::min(engine.next_slot, builder.next_change());
+Engine* Planner::EngineFor(const api::EdgeService& service) {
+  // The policy is taken as the engines have it: the cache may have moved on since.
+  const auto any = engines_.lower_bound({service.policy, ""});
+  if (any == engines_.end() || any->first.first != service.policy) return nullptr;
+  const PolicyPtr spec = any->second.spec();
+  const std::string algorithm = AlgorithmOf(*spec, service.mode);
+  if (!any->second.works() || !policy::Serves(algorithm, service.mode)) return nullptr;
+  const auto running = engines_.find({service.policy, algorithm});
+  return running != engines_.end() ? &running->second : &Start(spec, algorithm);
 }
 
-void Planner::Publish(const std::string& name, const std::optional<PolicyReport>& report) const {
-  context_.board.SetReport(name, report);
-  listener_.report_changed(name);
+void Planner::PublishReport(const Engine& engine) const {
+  if (engine.report().algorithm != AlgorithmOf(*engine.spec())) return;
+  context_.board.SetReport(engine.spec()->meta.name, engine.report());
+  listener_.report_changed(engine.spec()->meta.name);
 }
 
 }  // namespace edgeroam::controller

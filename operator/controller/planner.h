@@ -1,18 +1,19 @@
 // Runs the policies: decides where every instance belongs, and posts that on the board. It writes
-// nothing to the cluster. Use it from one thread.
+// nothing to the cluster. Thread-safe, but meant for one thread of its own, so that no solve holds
+// up ingest or reconciling.
 
 #ifndef EDGEROAM_CONTROLLER_PLANNER_H_
 #define EDGEROAM_CONTROLLER_PLANNER_H_
 
 #include <functional>
 #include <map>
-#include <memory>
+#include <mutex>
 #include <string>
+#include <utility>
 
-#include "controller/context.h"
-#include "controller/roster.h"
+#include "controller/checkpoints.h"
+#include "controller/engine.h"
 #include "kube/work_queue.h"
-#include "policy/policy.h"
 
 namespace edgeroam::controller {
 
@@ -23,34 +24,30 @@ class Planner {
     std::function<void(const std::string& policy)> report_changed;
   };
 
-  Planner(Context& context, Listener listener)
-      : context_(context), listener_(std::move(listener)) {}
+  Planner(Context& context, Checkpoints& checkpoints, Listener listener)
+      : context_(context), checkpoints_(checkpoints), listener_(std::move(listener)) {}
 
   // Decides from the present state, and returns when time alone calls for another decision.
   kube::Result Plan();
 
+  // Hands over whatever has been learned since the last checkpoints.
+  void CheckpointNow();
+
  private:
-  // A PlacementPolicy at work.
-  struct Engine {
-    PolicyPtr spec;
-    std::unique_ptr<policy::Policy> policy;  // null if the spec is invalid
-    PolicyReport report;
-    model::SiteMap map;
-    std::shared_ptr<const model::Topology> topology;
-    Time next_slot;
-    std::map<std::string, std::string> sites_last_slot;  // by user
-  };
+  // A policy has an engine for its algorithm. One that names none has a second for Split services.
+  using EngineKey = std::pair<std::string, std::string>;  // policy, algorithm
 
   void SyncEngines();
-  static Engine StartEngine(const PolicyPtr& spec);
-  // Returns when to decide again.
-  Time Decide(const std::string& name, Engine& engine, const Geography& geography,
-              const Roster& roster, Time now, Decisions& decisions);
-  void Publish(const std::string& name, const std::optional<PolicyReport>& report) const;
+  Engine& Start(const PolicyPtr& spec, const std::string& algorithm);
+  // Null if no working policy can place the service.
+  Engine* EngineFor(const api::EdgeService& service);
+  void PublishReport(const Engine& engine) const;
 
   Context& context_;
+  Checkpoints& checkpoints_;
   const Listener listener_;
-  std::map<std::string, Engine> engines_;
+  std::mutex mutex_;
+  std::map<EngineKey, Engine> engines_;
 };
 
 }  // namespace edgeroam::controller

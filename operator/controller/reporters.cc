@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "controller/engine.h"
 #include "controller/status.h"
 
 namespace edgeroam::controller {
@@ -91,7 +92,8 @@ kube::Result ReconcileUser(Context& context, kube::Client& client, const std::st
   return kube::Result::Done();
 }
 
-kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::string& key) {
+kube::Result ReconcilePolicy(Context& context, const Checkpoints& checkpoints, kube::Client& client,
+                             const std::string& key) {
   const PolicyPtr policy = context.cluster.policies.Get(key);
   const std::optional<PolicyReport> report = context.board.ReportOf(key);
   if (!policy || !report || report->generation != policy->meta.generation) {
@@ -108,7 +110,15 @@ kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::
   const Condition ready = report->error.empty()
                               ? Condition::Ready(reason::kAccepted, "")
                               : Condition::NotReady({reason::kInvalidPolicy, report->error});
-  StatusWriter(context, client).Write(context.cluster.policies, *policy, status, {ready});
+  std::vector<Condition> conditions{ready};
+  for (const model::Mode mode : {model::Mode::kDedicated, model::Mode::kSplit}) {
+    const auto trouble =
+        checkpoints.TroubleOf({.policy = key, .algorithm = AlgorithmOf(*policy, mode)});
+    if (!trouble) continue;
+    conditions.emplace_back(Condition::NotReady(*trouble)).type = api::condition::kCheckpointed;
+    break;
+  }
+  StatusWriter(context, client).Write(context.cluster.policies, *policy, status, conditions);
   return kube::Result::Done();
 }
 

@@ -6,6 +6,7 @@
 
 #include <string>
 
+#include "controller/checkpoints.h"
 #include "controller/context.h"
 #include "kube/client.h"
 #include "kube/work_queue.h"
@@ -14,7 +15,8 @@ namespace edgeroam::controller {
 
 kube::Result ReconcileSite(Context& context, kube::Client& client, const std::string& key);
 kube::Result ReconcileUser(Context& context, kube::Client& client, const std::string& key);
-kube::Result ReconcilePolicy(Context& context, kube::Client& client, const std::string& key);
+kube::Result ReconcilePolicy(Context& context, const Checkpoints& checkpoints, kube::Client& client,
+                             const std::string& key);
 
 }  // namespace edgeroam::controller
 

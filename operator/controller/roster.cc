@@ -34,8 +34,9 @@ Time Member::LastHandover() const {
 void Roster::Add(const Context& context, const Geography& geography, const ServicePtr& service,
                  const std::vector<WorkloadPtr>& workloads, Time now) {
   const Time grace_end = context.started + std::min(service->idle_timeout, kStartGrace);
-  std::map<std::string, Member> wanted;  // by user, or "" for the shared instance
-  if (service->shared) wanted.emplace("", MemberFor(context.cluster, service, ""));
+  const bool dedicated = service->mode == model::Mode::kDedicated;
+  std::map<std::string, Member> wanted;  // by user, or "" for the one that serves them all
+  if (!dedicated) wanted.emplace("", MemberFor(context.cluster, service, ""));
 
   for (const auto& user : context.cluster.users.List(service->meta.ns)) {
     if (!service->users.Matches(user->labels)) continue;
@@ -43,25 +44,40 @@ void Roster::Add(const Context& context, const Geography& geography, const Servi
     const model::SiteId site = geography.OfCell(position.cell);
     const bool heard = Lasts(IdleFrom(*service, position), now);
     const bool active = heard && site != model::kNoSite;
-    const std::string owner = service->shared ? "" : user->meta.name;
-    if (!service->shared) {
+    const std::string owner = dedicated ? user->meta.name : "";
+    if (dedicated) {
       // An instance whose user cannot be located just now stays as it is.
       Member member = MemberFor(context.cluster, service, owner);
       if (active || (member.workload && (heard || Lasts(grace_end, now)))) {
         wanted.emplace(owner, std::move(member));
       }
+    } else if (!heard && site != model::kNoSite && Lasts(grace_end, now)) {
+      wanted.at(owner).users_unsure = true;
     }
     if (!active) continue;
-    wanted.at(owner).users.push_back(
-        {.key = user->meta.key(), .site = site, .demand = user->demand, .since = position.since});
+    wanted.at(owner).users.push_back({.name = user->meta.name,
+                                      .id = model::IdOf(user->meta.uid),
+                                      .site = site,
+                                      .demand = user->demand,
+                                      .since = position.since});
   }
 
-  for (const WorkloadPtr& workload : workloads) {
-    const api::InstanceId id = api::InstanceId::FromKey(workload->index());
-    if (!wanted.contains(id.user)) released.push_back(id);
-  }
+  SortWorkloads(context.cluster, *service, workloads, wanted);
   for (auto& [user, member] : wanted) {
     if (member.workload || !service->by_reference()) members.push_back(std::move(member));
+  }
+}
+
+void Roster::SortWorkloads(const Cluster& cluster, const api::EdgeService& service,
+                           const std::vector<WorkloadPtr>& workloads,
+                           std::map<std::string, Member>& wanted) {
+  for (const WorkloadPtr& workload : workloads) {
+    const api::InstanceId id = api::InstanceId::FromKey(workload->index());
+    if (!service.CanHave(id) || !wanted.contains(id.user)) {
+      released.push_back(id);
+    } else if (!id.site.empty() && !workload->meta.deleted && cluster.WorkloadOf(service, id)) {
+      wanted.at("").parts.push_back(workload);
+    }
   }
 }
 

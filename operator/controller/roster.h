@@ -3,6 +3,7 @@
 #ifndef EDGEROAM_CONTROLLER_ROSTER_H_
 #define EDGEROAM_CONTROLLER_ROSTER_H_
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,17 +13,21 @@
 namespace edgeroam::controller {
 
 struct ActiveUser {
-  std::string key;
+  std::string name;
+  model::Id id = 0;
   model::SiteId site = model::kNoSite;
   double demand = 1;
   Time since;  // its last handover
 };
 
+// An instance, or a whole Split service.
 struct Member {
   api::InstanceId id;
   ServicePtr service;
   WorkloadPtr workload;  // null until it is created
   std::vector<ActiveUser> users;
+  std::vector<WorkloadPtr> parts;  // Split: in place of `workload`
+  bool users_unsure = false;  // some may be active, and not heard from since the operator started
 
   Time LastHandover() const;
 };
@@ -37,6 +42,10 @@ struct Roster {
   Time next_change = Time::max();  // when the passing of time alone will change this
 
  private:
+  // Into those that are released, and the parts of a Split service.
+  void SortWorkloads(const Cluster& cluster, const api::EdgeService& service,
+                     const std::vector<WorkloadPtr>& workloads,
+                     std::map<std::string, Member>& wanted);
   // Whether `end` is still to come. If so, it counts towards next_change.
   bool Lasts(Time end, Time now);
 };

@@ -6,9 +6,11 @@
 #include <nlohmann/json.hpp>
 
 #include "controller/census.h"
+#include "controller/engine.h"
 #include "controller/manifests.h"
 #include "controller/pinning.h"
 #include "controller/status.h"
+#include "policy/registry.h"
 
 namespace edgeroam::controller {
 namespace {
@@ -47,14 +49,20 @@ TemplateCheck CheckTemplate(kube::Client& client, const api::EdgeService& servic
 }
 
 std::optional<Problem> CheckPolicy(const Context& context, const api::EdgeService& service) {
-  if (!context.cluster.Policy(service.policy)) {
+  const PolicyPtr policy = context.cluster.Policy(service.policy);
+  if (!policy) {
     return Problem(reason::kUnknownPolicy,
                    fmt::format("there is no PlacementPolicy named {}", service.policy));
   }
   const std::optional<PolicyReport> report = context.board.ReportOf(service.policy);
-  if (!report || report->error.empty()) return std::nullopt;
-  return Problem(reason::kInvalidPolicy,
-                 fmt::format("PlacementPolicy {}: {}", service.policy, report->error));
+  if (!report || report->generation != policy->meta.generation) return std::nullopt;
+  const bool invalid = !report->error.empty();
+  const std::string why =
+      invalid ? report->error
+              : policy::WhyNotServed(AlgorithmOf(*policy, service.mode), service.mode);
+  if (why.empty()) return std::nullopt;
+  return Problem(invalid ? reason::kInvalidPolicy : reason::kModeUnsupported,
+                 fmt::format("PlacementPolicy {}: {}", service.policy, why));
 }
 
 std::optional<Problem> CheckReference(const Context& context, const api::EdgeService& service) {
@@ -86,6 +94,7 @@ struct Tally {
     }
     const Census census(*workload, context.cluster.pods.ListByIndex(workload->id()));
     ++placed;
+    if (!id.site.empty()) replicas[id.site] = workload->replicas;
     if (census.ready_fresh + census.ready_stale > 0) ++serving;
     if (workload->move()) {
       ++moving;
@@ -116,7 +125,8 @@ struct Tally {
   int waiting = 0;
   int settled = 0;
   int too_far = 0;
-  int users = 0;
+  double users = 0;
+  Json replicas;  // Split: by site
   double latency_sum = 0;
   std::optional<Problem> problem;
 };
@@ -126,7 +136,8 @@ Condition Readiness(const api::EdgeService& service, const Tally& tally, bool an
     return Condition::NotYetReady(reason::kProgressing, tally.problem->message);
   }
   if (tally.problem) return Condition::NotReady(*tally.problem);
-  if (tally.placed == 0 && !any_users && (!service.shared || service.by_reference())) {
+  if (tally.placed == 0 && !any_users &&
+      (service.mode != model::Mode::kShared || service.by_reference())) {
     return Condition::Ready(reason::kNoActiveUsers, "no selected user is in a known cell");
   }
   if (tally.waiting > 0 || tally.settled < tally.placed || tally.placed == 0) {
@@ -170,6 +181,10 @@ kube::Result ReconcileService(Context& context, kube::Client& client, const std:
                  {"waiting", tally.waiting}};
   if (tally.users > 0) {
     status["latencyMilliseconds"] = std::round(10 * tally.latency_sum / tally.users) / 10;
+  }
+  if (!tally.replicas.is_null()) status["replicas"] = tally.replicas;
+  if (const auto time = context.move_times.Of(service->meta.uid)) {
+    status["moveSeconds"] = std::round(10 * ToSeconds(*time)) / 10;
   }
   if (check.requests) {
     status.update({{"podRequests", api::AmountsToJson(*check.requests)},

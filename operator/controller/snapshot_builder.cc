@@ -33,6 +33,10 @@ std::string_view ReasonFor(model::Cause cause) {
       return reason::kTooFar;
     case model::Cause::kOverflow:
       return reason::kOverflow;
+    case model::Cause::kPredicted:
+      return reason::kPredicted;
+    case model::Cause::kBacklog:
+      return reason::kBacklog;
     case model::Cause::kEvacuation:
     case model::Cause::kNone:
       break;  // A running instance is placed anew when its site is gone or forbidden.
@@ -51,12 +55,14 @@ SnapshotBuilder::SnapshotBuilder(const Context& context, const Geography& geogra
       policy_(policy),
       members_(members),
       now_(now),
-      snapshot_{.topology = std::move(topology)} {
+      snapshot_{.topology = std::move(topology),
+                .links = geography.map().Limits(ToSeconds(policy.slot))} {
   std::set<std::string> own_workloads;
   std::set<std::string> resources;
   std::vector<std::optional<Shape>> shapes;
   for (const Member& member : members) {
     own_workloads.insert(WorkloadIdOf(*member.service, member.id));
+    for (const WorkloadPtr& part : member.parts) own_workloads.insert(part->id());
     if (const std::optional<Shape>& shape = shapes.emplace_back(ShapeOf(member))) {
       for (const auto& [name, amount] : shape->pod) resources.insert(name);
     }
@@ -93,13 +99,18 @@ void SnapshotBuilder::AddInstance(const Member& member, const std::optional<Shap
   model::Instance& instance = snapshot_.instances.emplace_back();
   if (shape) instance.profile = ProfileFor(*member.service, *shape);
   for (const ActiveUser& user : member.users) {
-    const auto [entry, added] = user_ids_.emplace(user.key, static_cast<int>(user_keys_.size()));
+    const auto [entry, added] =
+        user_indices_.emplace(user.id, static_cast<int>(user_names_.size()));
     if (added) {
-      user_keys_.push_back(user.key);
-      snapshot_.users.push_back({.site = user.site, .demand = user.demand});
+      user_names_.push_back(user.name);
+      snapshot_.users.push_back({.site = user.site, .demand = user.demand, .id = user.id});
     }
     instance.users.push_back(entry->second);
   }
+
+  instance.id = model::IdOf(member.id.key());
+  AddParts(member, instance);
+  if (member.service->mode == model::Mode::kShared) AddLoad(member, instance);
 
   const std::string site = SiteOf(member.workload.get());
   instance.site = geography_.Named(site);
@@ -109,7 +120,27 @@ void SnapshotBuilder::AddInstance(const Member& member, const std::optional<Shap
   instance.held = IsHeld(member, forbidden || geography_.site(instance.site).drain);
   const std::optional<api::Assignment>& assignment = member.workload->assignment;
   instance.gave_way = assignment && assignment->gave_way_at >= member.LastHandover();
+  instance.moving = member.workload->move() != nullptr;
   if (forbidden && !instance.held) instance.site = kNoSite;
+}
+
+// A part at a site that is gone or forbidden is left out, so that the policy replaces it.
+void SnapshotBuilder::AddParts(const Member& member, model::Instance& instance) const {
+  for (const WorkloadPtr& part : member.parts) {
+    const SiteId site = geography_.Named(part->pin().site);
+    if (site == kNoSite || !member.service->Allows(part->pin().site)) continue;
+    instance.replicas.push_back({.site = site, .amount = static_cast<double>(part->replicas)});
+  }
+}
+
+void SnapshotBuilder::AddLoad(const Member& member, model::Instance& instance) const {
+  Load load = context_.loads.Of(*member.service);
+  for (const auto& [name, requests] : load.backlogs) {
+    const SiteId site = geography_.Named(name);
+    if (site != kNoSite) instance.backlogs.push_back({.site = site, .amount = requests});
+  }
+  if (load.arrivals.empty()) return;
+  for (const ActiveUser& user : member.users) instance.arrivals.push_back(load.arrivals[user.name]);
 }
 
 int SnapshotBuilder::ProfileFor(const api::EdgeService& service, const Shape& shape) {
@@ -119,8 +150,17 @@ int SnapshotBuilder::ProfileFor(const api::EdgeService& service, const Shape& sh
 
   kube::ResourceList demand;
   demand.Add(shape.pod, shape.replicas);
-  model::Profile profile{.demand = Densify(demand),
-                         .may_enter = std::vector(geography_.size(), false)};
+  model::Profile profile{
+      .demand = Densify(demand),
+      .may_enter = std::vector(geography_.size(), false),
+      // Until a move has been timed, all that is known is that it takes some time.
+      .move_slots =
+          ToSeconds(
+              context_.move_times.Of(service.meta.uid).value_or(std::chrono::milliseconds(1))) /
+          ToSeconds(policy_.slot),
+      .state_megabits = service.state_megabits,
+      .stream_megabits = service.megabits_per_second * ToSeconds(policy_.slot),
+      .demand_per_replica = service.demand_per_replica};
   for (int64_t& amount : profile.demand) amount = std::min(amount, kLargestDemand);
   if (service.latency_target) {
     profile.max_hops = static_cast<int>(*service.latency_target / policy_.hop.milliseconds) + 1;
@@ -169,10 +209,14 @@ bool SnapshotBuilder::IsHeld(const Member& member, bool must_leave) const {
 void SnapshotBuilder::AddSites() {
   std::vector<model::Resources> own(geography_.size(), Densify({}));
   for (const model::Instance& instance : snapshot_.instances) {
-    if (instance.site == kNoSite) continue;
-    for (size_t i = 0; i < dimensions_.size(); ++i) {
-      own[instance.site][i] += snapshot_.profiles[instance.profile].demand[i];
-    }
+    const auto count = [&](SiteId site, int64_t copies) {
+      for (size_t i = 0; i < dimensions_.size(); ++i) {
+        own[site][i] += copies * snapshot_.profiles[instance.profile].demand[i];
+      }
+    };
+    if (instance.site != kNoSite) count(instance.site, 1);
+    for (const auto [site, replicas] : instance.replicas)
+      count(site, static_cast<int64_t>(replicas));
   }
 
   for (SiteId id = 0; id < geography_.size(); ++id) {
@@ -192,7 +236,9 @@ void SnapshotBuilder::AddSites() {
     }
     snapshot_.sites.push_back({.capacity = std::move(capacity),
                                .cloud = site.cloud,
-                               .closed = site.drain || !site.has_pool()});
+                               .closed = site.drain || !site.has_pool(),
+                               .id = model::IdOf(site.meta.name),
+                               .prices = site.prices});
   }
 }
 
@@ -216,7 +262,7 @@ Decision SnapshotBuilder::Interpret(size_t index, const model::Placement& placem
   const model::Instance& instance = snapshot_.instances[index];
   Decision decision{.basis = SiteOf(member.workload.get()), .last_handover = member.LastHandover()};
   if (instance.site != kNoSite) {
-    decision.users = static_cast<int>(member.users.size());
+    decision.users = static_cast<double>(member.users.size());
     decision.latency_milliseconds =
         MeanHops(snapshot_, instance, instance.site) * policy_.hop.milliseconds;
   }

@@ -22,8 +22,9 @@ class SnapshotBuilder {
                   std::shared_ptr<const model::Topology> topology, Time now);
 
   model::Snapshot& snapshot() { return snapshot_; }
-  // The key of each of the snapshot's users.
-  const std::vector<std::string>& user_keys() const { return user_keys_; }
+  const model::Snapshot& snapshot() const { return snapshot_; }
+  // The name of each of the snapshot's users.
+  const std::vector<std::string>& user_names() const { return user_names_; }
   // When a site that is being avoided comes back into play.
   Time next_change() const { return next_change_; }
 
@@ -41,6 +42,8 @@ class SnapshotBuilder {
 
   std::optional<Shape> ShapeOf(const Member& member) const;
   void AddInstance(const Member& member, const std::optional<Shape>& shape);
+  void AddParts(const Member& member, model::Instance& instance) const;
+  void AddLoad(const Member& member, model::Instance& instance) const;
   int ProfileFor(const api::EdgeService& service, const Shape& shape);
   bool IsHeld(const Member& member, bool must_leave) const;
   void AddSites();
@@ -55,8 +58,8 @@ class SnapshotBuilder {
   Books books_;
   std::vector<std::string> dimensions_;
   std::multimap<const api::EdgeService*, std::pair<Shape, int>> profiles_;
-  std::map<std::string, int> user_ids_;
-  std::vector<std::string> user_keys_;
+  std::map<model::Id, int> user_indices_;
+  std::vector<std::string> user_names_;
   Time next_change_ = Time::max();
   model::Snapshot snapshot_;
 };

@@ -74,6 +74,8 @@ void Triggers::OnHandovers(const IngestResult& result) {
   if (!result.stayed.empty()) ReplanSoon();  // A user that had gone idle is back.
 }
 
+void Triggers::OnLoads() { ReplanSoon(); }
+
 void Triggers::OnUsage(const std::string& site) {
   queues_.sites.AddAfter(site, kStatusDelay);
   ReplanSoon();
@@ -133,6 +135,12 @@ void Triggers::OnService(const api::EdgeService* before, const api::EdgeService*
 void Triggers::OnMigration(const api::Migration* before, const api::Migration* after) {
   if (after && after->finished()) {
     context_.backoff.Note(*after);
+    // The operator's own Migrations name their service. A person's may be in the cache before it
+    // is.
+    const ServicePtr service = context_.cluster.services.Get(after->instance.service_key());
+    if (!before || !before->finished())
+      context_.move_times.Note(service ? service->meta.uid : after->meta.controller.uid,
+                               after->status);
     ReplanSoon();
   }
   OnInstance(Either(before, after).instance.key());
@@ -168,7 +176,12 @@ void Triggers::OnPod(const api::Pod* before, const api::Pod* after) {
     }
     context_.Recount(pod->workload);
     const WorkloadPtr workload = context_.cluster.Workload(pod->workload);
-    if (workload && workload->assignment) OnInstance(workload->index());
+    if (!workload || !workload->assignment) continue;
+    OnInstance(workload->index());
+    // A Split service's routes and spare replicas follow what is ready.
+    const bool was_ready = before && before->ready && before->live();
+    const bool is_ready = after && after->ready && after->live();
+    if (!workload->assignment->instance.site.empty() && was_ready != is_ready) Replan();
   }
   // Anybody's pod that leaves a node may make room for an instance that waits.
   if (before && !before->node.empty() && (!after || after->node.empty())) ReplanSoon();

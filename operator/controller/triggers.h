@@ -19,6 +19,7 @@ struct Queues {
   kube::WorkQueue sites;
   kube::WorkQueue users;
   kube::WorkQueue policies;
+  kube::WorkQueue checkpoints;
 };
 
 // Thread-safe.
@@ -31,6 +32,7 @@ class Triggers {
   void Start();
 
   void OnHandovers(const IngestResult& result);
+  void OnLoads();
   void OnUsage(const std::string& site);
   void OnInstance(const std::string& key);
   void OnPolicyReport(const std::string& policy);

@@ -14,14 +14,14 @@ Json OnlyIfSame(const kube::Meta& meta) { return {{"preconditions", {{"uid", met
 }  // namespace
 
 void WorkloadWriter::Apply(const api::EdgeService& service, api::Assignment assignment,
-                           Rollout rollout) {
+                           Rollout rollout, std::optional<int> replicas) {
   assignment.owned = true;
   assignment.applied = DeploymentRevision(service);
   assignment.pod_requests = service.pod_requests.value_or(assignment.pod_requests);
   const api::InstanceId& instance = assignment.instance;
   const std::string path = api::Deployment::kType.Path(instance.ns, instance.ObjectName());
   context_.cluster.deployments.Remember(
-      client_.Apply(path, DeploymentFor(service, assignment, rollout)));
+      client_.Apply(path, DeploymentFor(service, assignment, rollout, replicas)));
 }
 
 void WorkloadWriter::Reassign(const api::Workload& workload, const api::Assignment& assignment,
@@ -38,6 +38,10 @@ void WorkloadWriter::Reassign(const api::Workload& workload, const api::Assignme
 
 void WorkloadWriter::SetRollout(const api::Workload& workload, Rollout rollout) {
   Patch(workload, {{"spec", RolloutFields(rollout)}});
+}
+
+void WorkloadWriter::Scale(const api::Workload& workload, int replicas) {
+  Patch(workload, {{"spec", {{"replicas", replicas}}}});
 }
 
 void WorkloadWriter::GiveBack(const api::Workload& workload) {
@@ -75,8 +79,7 @@ kube::Result WorkloadWriter::Perform(const api::Workload& workload, const Step& 
 
 void WorkloadWriter::Refresh(const std::string& workload_id) {
   const std::vector<std::string> id = Split(workload_id, '/');
-  const kube::ResourceType& type =
-      id.at(0) == api::StatefulSet::kType.kind ? api::StatefulSet::kType : api::Deployment::kType;
+  const kube::ResourceType& type = WorkloadTypeOf(workload_id);
   if (const Json workload = client_.Find(type.Path(id.at(1), id.at(2))); !workload.is_null()) {
     context_.cluster.Remember(type, workload);
   }
@@ -108,6 +111,8 @@ void WorkloadWriter::SetServing(const api::Pod& pod, bool serving) {
   patch["metadata"]["labels"][api::label::kServing] = serving ? "true" : "false";
   patch["metadata"]["annotations"][api::annotation::kWithdrawnAt] =
       serving ? Json() : Json(FormatMicroTimestamp(context_.clock.Now()));
+  patch["metadata"]["annotations"]["controller.kubernetes.io/pod-deletion-cost"] =
+      serving ? Json() : Json("-1");
   context_.cluster.pods.Remember(
       client_.StrategicMergePatch(api::Pod::kType.Path(pod.meta.ns, pod.meta.name), patch));
 }

@@ -20,12 +20,17 @@ class WorkloadWriter {
  public:
   WorkloadWriter(Context& context, kube::Client& client) : context_(context), client_(client) {}
 
-  // Creates or updates an owned Deployment.
-  void Apply(const api::EdgeService& service, api::Assignment assignment, Rollout rollout);
+  // Creates or updates an owned Deployment. Without `replicas`, their number is left to an
+  // autoscaler.
+  void Apply(const api::EdgeService& service, api::Assignment assignment, Rollout rollout,
+             std::optional<int> replicas);
   // Stores `assignment`, and changes the pin and the rollout in the same write where those differ.
   void Reassign(const api::Workload& workload, const api::Assignment& assignment,
                 std::optional<Rollout> rollout);
   void SetRollout(const api::Workload& workload, Rollout rollout);
+  void Scale(const api::Workload& workload, int replicas);
+  // Takes a pod out of its Service and marks it as the first to delete, or undoes that.
+  void SetServing(const api::Pod& pod, bool serving);
   // Removes all that edgeroam added to a referenced workload.
   void GiveBack(const api::Workload& workload);
   void Delete(const api::Workload& workload);
@@ -39,7 +44,6 @@ class WorkloadWriter {
 
  private:
   void Patch(const api::Workload& workload, Json patch);
-  void SetServing(const api::Pod& pod, bool serving);
 
   Context& context_;
   kube::Client& client_;

@@ -32,7 +32,11 @@ void DropDeadlockedMoves(const Snapshot& snapshot, Plan& plan) {
   }
 
   for (const std::vector<size_t>& stuck : waiting) {
-    for (const size_t i : stuck) plan[i] = {.site = snapshot.instances[i].site};
+    for (const size_t i : stuck) {
+      plan[i].site = snapshot.instances[i].site;
+      plan[i].cause = Cause::kNone;
+      plan[i].saving = 0;
+    }
   }
 }
 

@@ -27,6 +27,16 @@ double GreatCircleKilometers(Location a, Location b) {
          std::asin(std::min(1.0, std::sqrt((north * north) + (narrowing * east * east))));
 }
 
+std::vector<LinkLimit> SiteMap::Limits(double slot_seconds) const {
+  std::vector<LinkLimit> limits;
+  for (const Link& link : links) {
+    if (!link.megabits_per_second) continue;
+    limits.push_back(
+        {.a = link.from, .b = link.to, .megabits = *link.megabits_per_second * slot_seconds});
+  }
+  return limits;
+}
+
 Topology::Topology(const SiteMap& map, HopSize hop)
     : size_(static_cast<int>(map.locations.size())), hops_(Row(size_)), by_distance_(Row(size_)) {
   std::vector<double> exact(Row(size_));

@@ -29,12 +29,22 @@ struct Link {
   SiteId from = kNoSite;
   SiteId to = kNoSite;
   double milliseconds = 0;
+  std::optional<double> megabits_per_second;
 
   bool operator==(const Link&) const = default;
 };
 
+// What may pass between two sites in one slot, both ways together.
+struct LinkLimit {
+  SiteId a = kNoSite;
+  SiteId b = kNoSite;
+  double megabits = 0;
+};
+
 // Where the sites are, before a length of hop is chosen.
 struct SiteMap {
+  std::vector<LinkLimit> Limits(double slot_seconds) const;
+
   std::vector<std::optional<Location>> locations;
   std::vector<Link> links;
 

@@ -131,6 +131,7 @@ class GreedyPlacer {
     if (instance.site != kNoSite) {
       const model::Site& present = snapshot_.sites[instance.site];
       if (instance.held) return instance.site;
+      if (!present.closed && snapshot_.deadline.Passed()) return instance.site;
       if (objective_.inertia == Inertia::kUntilForced && !present.closed && !present.cloud &&
           !TooFar(instance, instance.site)) {
         return instance.site;

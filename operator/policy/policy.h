@@ -26,10 +26,21 @@ class Policy {
   //  - moves no held instance, and leaves no running one without a site;
   //  - has no instance give way twice, unless a site cannot hold what it has;
   //  - uses a cloud site only when no edge site has room.
+  // Once the snapshot's deadline has passed, it returns the best such plan that it has.
   virtual model::Plan Decide(const model::Snapshot& snapshot) = 0;
 
   // Figures worth showing in a PlacementPolicy's status.
   virtual std::map<std::string, double> Learned() const { return {}; }
+
+  // Whether slots in which nothing happens would leave Learned() as good as it is. A backlog that
+  // is still draining would not.
+  virtual bool AtRest() const { return true; }
+
+  // What it has learned, as bytes that every later version can restore. Empty if it learns nothing.
+  virtual std::string Checkpoint() const { return {}; }
+  // Continues from a checkpoint of the same algorithm, whatever its parameters were. Call it before
+  // anything else. Throws InputError, after which the policy must be discarded.
+  virtual void Restore(const std::string& /*checkpoint*/) {}
 };
 
 }  // namespace edgeroam::policy

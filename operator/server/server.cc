@@ -66,10 +66,7 @@ class Server::Listener {
         throw InputError(fmt::format("{} and {} are not a PEM certificate and its key",
                                      options.certificate_file, options.key_file));
       }
-      http_->Post(
-          "/v1/handovers",
-          [this](const httplib::Request& request, httplib::Response& response,
-                 const httplib::ContentReader& read) { TakeHandovers(request, response, read); });
+      AddGuardedRoutes();
     } else {
       http_ = std::make_unique<httplib::Server>();
     }
@@ -90,6 +87,19 @@ class Server::Listener {
   int port() const { return port_; }
 
  private:
+  void AddGuardedRoutes() {
+    for (const auto& [path, handle] : handlers_.posts) {
+      http_->Post(
+          path, [this](const httplib::Request& request, httplib::Response& response,
+                       const httplib::ContentReader& read) { TakeBody(request, response, read); });
+    }
+    for (const auto& [path, handle] : handlers_.gets) {
+      http_->Get(path, [this](const httplib::Request& request, httplib::Response& response) {
+        Answer(response, handlers_.gets.at(request.path));
+      });
+    }
+  }
+
   void AddProbes() {
     http_->Get("/healthz", [](const httplib::Request& /*request*/, httplib::Response& response) {
       response.set_content("ok\n", "text/plain");
@@ -110,18 +120,20 @@ class Server::Listener {
   // does not exist.
   httplib::Server::HandlerResponse Screen(const httplib::Request& request,
                                           httplib::Response& response) const {
-    const bool handovers = request.path == "/v1/handovers" && !options_.certificate_file.empty();
-    if (!handovers && (request.method == "GET" || request.method == "HEAD")) {
+    const std::string method = handlers_.posts.contains(request.path) ? "POST" : "GET";
+    const bool guarded = !options_.certificate_file.empty() &&
+                         (method == "POST" || handlers_.gets.contains(request.path));
+    if (!guarded && (request.method == "GET" || request.method == "HEAD")) {
       return httplib::Server::HandlerResponse::Unhandled;
     }
-    if (!handovers) {
+    if (!guarded) {
       Refuse(response, 404, "no such route");
     } else if (!Authenticated(request, options_.token_file)) {
       response.set_header("WWW-Authenticate", "Bearer");
       Refuse(response, 401, "send the ingest token as Authorization: Bearer TOKEN");
-    } else if (request.method != "POST") {
-      response.set_header("Allow", "POST");
-      Refuse(response, 405, "use POST");
+    } else if (request.method != method) {
+      response.set_header("Allow", method);
+      Refuse(response, 405, "use " + method);
     } else if (request.is_multipart_form_data()) {
       Refuse(response, 415, "send JSON as the body, not as a form");
     } else {
@@ -130,8 +142,8 @@ class Server::Listener {
     return httplib::Server::HandlerResponse::Handled;
   }
 
-  void TakeHandovers(const httplib::Request& request, httplib::Response& response,
-                     const httplib::ContentReader& read) const {
+  void TakeBody(const httplib::Request& request, httplib::Response& response,
+                const httplib::ContentReader& read) const {
     std::string body;
     bool too_large = false;
     const bool has_body =
@@ -145,15 +157,21 @@ class Server::Listener {
       Refuse(response, 413, fmt::format("the body is larger than {} MiB", kLargestBody >> 20));
     } else if (!complete) {
       Refuse(response, 400, "the body was cut short");
-    } else if (!handlers_.ready()) {
+    } else {
+      Answer(response, [&] { return handlers_.posts.at(request.path)(body); });
+    }
+  }
+
+  void Answer(httplib::Response& response, const std::function<std::string()>& reply) const {
+    if (!handlers_.ready()) {
       response.set_header("Retry-After", "1");
       Refuse(response, 503, "the operator is not ready");
-    } else {
-      try {
-        response.set_content(handlers_.handovers(body) + "\n", "application/json");
-      } catch (const InputError& error) {
-        Refuse(response, 400, error.what());
-      }
+      return;
+    }
+    try {
+      response.set_content(reply() + "\n", "application/json");
+    } catch (const InputError& error) {
+      Refuse(response, 400, error.what());
     }
   }
 

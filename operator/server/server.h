@@ -4,6 +4,7 @@
 #define EDGEROAM_SERVER_SERVER_H_
 
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -14,13 +15,16 @@ namespace edgeroam::server {
 struct Handlers {
   std::function<bool()> ready;
   std::function<std::string()> metrics;
-  std::function<std::string(std::string_view body)> handovers;  // may throw InputError
+  // By path. These need the token, and answer with JSON.
+  std::map<std::string, std::function<std::string(std::string_view body)>>
+      posts;  // may throw InputError
+  std::map<std::string, std::function<std::string()>> gets;
 };
 
 struct Options {
   std::string address = "0.0.0.0";
   int port = 0;  // 0 for any free one
-  // With these, it speaks TLS and takes handovers. Without, it serves only health and metrics.
+  // With these, it speaks TLS and has every route. Without, it serves only health and metrics.
   std::string certificate_file;
   std::string key_file;
   std::string token_file;  // one token a line; read again for each request, so it can rotate

@@ -82,4 +82,11 @@ Network GroupTowers(const Network& towers, const std::vector<double>& weights, i
   return grouped;
 }
 
+std::vector<double> Traffic(const Network& towers, const Trace& trace) {
+  std::vector<double> weights(towers.sites.size(), 1e-3);
+  const std::vector<model::SiteId> sites = SitesOfCells(towers, trace);
+  for (const Sighting& sighting : trace.sightings) ++weights[sites[sighting.cell]];
+  return weights;
+}
+
 }  // namespace edgeroam::sim

@@ -14,6 +14,10 @@ namespace edgeroam::sim {
 // tower must have a location. Throws InputError if there are too few towers.
 Network GroupTowers(const Network& towers, const std::vector<double>& weights, int count);
 
+// Weights by sightings. Every tower counts a little, so that those where nobody went still find a
+// group.
+std::vector<double> Traffic(const Network& towers, const Trace& trace);
+
 }  // namespace edgeroam::sim
 
 #endif  // EDGEROAM_SIM_GROUPING_H_

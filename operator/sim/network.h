@@ -19,6 +19,7 @@ struct Site {
   std::vector<std::string> cells;
   int64_t instances = model::kUnlimited;  // how many it can hold; 0 without servers
   bool cloud = false;
+  model::Prices prices;
 };
 
 struct Network {

@@ -1,4 +1,4 @@
-"""Benchmarks. Each module has a run() that yields Rows; list it in __main__.py."""
+"""Benchmarks. Each is a function that yields Rows; list it in __main__.py."""
 
 from dataclasses import dataclass
 
@@ -13,3 +13,7 @@ class Row:
 
 def at_most(name: str, value: float, target: float) -> Row:
     return Row(name, value, target, value <= target)
+
+
+def at_least(name: str, value: float, target: float) -> Row:
+    return Row(name, value, target, value >= target)

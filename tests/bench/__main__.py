@@ -4,10 +4,10 @@ import json
 import sys
 from dataclasses import asdict
 
-from bench import Row, handover, taxi_day
+from bench import Row, handover, scenarios, solvers, taxi_day
 from harness.common import BIN
 
-BENCHMARKS = {"taxi-day": taxi_day.run, "handover": handover.run}
+BENCHMARKS = {"taxi-day": taxi_day.run, "scenarios": scenarios.run, "solvers": solvers.against_references, "city": solvers.city, "handover": handover.run,}
 
 
 def save(name: str, rows: list[Row]) -> None:
@@ -32,10 +32,10 @@ def main() -> None:
         save(name, rows)
         table += rows
 
-    print(f"{'NAME':<50}{'VALUE':>10}{'TARGET':>10}  MET")
+    print(f"{'NAME':<60}{'VALUE':>10}{'TARGET':>10}  MET")
     for row in table:
         verdict = "" if row.target is None else f"{row.target:>10g}  {'yes' if row.met else 'NO'}"
-        print(f"{row.name:<50}{row.value:>10g}{verdict}")
+        print(f"{row.name:<60}{row.value:>10g}{verdict}")
 
 
 main()

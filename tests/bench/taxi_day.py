@@ -1,28 +1,45 @@
-"""Each policy's mean cost over a day of San Francisco taxis."""
+"""Each policy's mean cost over a day of San Francisco taxis, and how long the day takes."""
 
-import json
 import sys
+import time
 from collections.abc import Iterator
 
 from bench import Row, at_most
-from harness.common import ATTACHMENTS, TOWERS, plugin
+from harness.common import ATTACHMENTS, TOWERS, simulate
 
-# From an independent implementation. A baseline is right if it comes within 2%.
-REFERENCE = {"never": 0.3789, "nearest": 0.3797, "myopic": 0.3898}
+# From an independent implementation: the score, and how near ours has to come to be right.
+REFERENCE = {
+    "never": (0.3789, 0.02),
+    "nearest": (0.3797, 0.02),
+    "myopic": (0.3898, 0.02),
+    "offline": (0.2771, 0.0005),
+}
+CEILINGS = {"distance-mdp": 0.322, "adaptive": 0.3036}
+AIM = 0.300
+SECONDS = {"distance-mdp": 1, "adaptive": 5}
 
 
 def score(policy: str) -> float:
-    report = plugin(
-        "simulate", "--sites", TOWERS, "--trace", ATTACHMENTS, "--policy", policy, "-o", "json"
-    )
-    return float(json.loads(report)["meanCost"])
+    return float(simulate(TOWERS, ATTACHMENTS, "--policy", policy)["meanCost"])
+
+
+def scores() -> Iterator[Row]:
+    for policy, (expected, tolerance) in REFERENCE.items():
+        cost = score(policy)
+        yield Row(f"{policy}-cost", cost, expected, abs(cost / expected - 1) <= tolerance)
+    for policy, ceiling in CEILINGS.items():
+        yield at_most(f"{policy}-cost", score(policy), ceiling)
 
 
 def run() -> Iterator[Row]:
     if not ATTACHMENTS.exists():
         print(f"skipped: {ATTACHMENTS} is absent; set EDGEROAM_TAXI_DATA", file=sys.stderr)
         return
-    for policy, expected in REFERENCE.items():
-        cost = score(policy)
-        yield Row(f"{policy}-cost", cost, expected, abs(cost / expected - 1) <= 0.02)
-    yield at_most("distance-mdp-cost", score("distance-mdp"), 0.322)
+    yield from scores()
+    yield at_most("adaptive-cost-against-aim", score("adaptive"), AIM)
+    for policy in ["follow-me", "modems", "moera"]:
+        yield Row(f"{policy}-cost", score(policy))
+    for policy, limit in SECONDS.items():
+        began = time.monotonic()
+        score(policy)
+        yield at_most(f"{policy}-seconds", time.monotonic() - began, limit)

@@ -1,5 +1,6 @@
 """Paths, commands and waiting."""
 
+import json
 import os
 import subprocess
 import time
@@ -34,6 +35,13 @@ def run(*command: object, stdin: str = "", env: dict[str, str] | None = None) ->
 
 def plugin(*arguments: object) -> str:
     return run(BIN / "kubectl-edgeroam", *arguments)
+
+
+def simulate(sites: Path, trace: Path, *flags: object) -> Json:
+    report: Json = json.loads(
+        plugin("simulate", "--sites", sites, "--trace", trace, "-o", "json", *flags)
+    )
+    return report
 
 
 def eventually(probe: Callable[[], T | None], timeout: float = 30) -> T:

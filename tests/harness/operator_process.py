@@ -74,9 +74,16 @@ class OperatorProcess:
         self.process.send_signal(how)
         return self.process.wait(timeout=30)
 
-    def post(self, **request: Any) -> requests.Response:
+    def request(self, method: str, route: str, **request: Any) -> requests.Response:
         request.setdefault("headers", {"Authorization": f"Bearer {self.token}"})
-        return self.session.post(f"{self.url}/v1/handovers", **request)
+        return self.session.request(method, f"{self.url}/v1/{route}", **request)
+
+    def post(self, **request: Any) -> requests.Response:
+        return self.request("POST", "handovers", **request)
+
+    def routes(self, service_key: str) -> Json:
+        routing: Json = self.request("GET", "routes").json()["services"][service_key]
+        return routing
 
     def handover(self, user: str, cell: str) -> None:
         """Repeats the report until the operator has learned of the user and the cell."""

@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Iterator
 
 from harness import objects
-from harness.cluster import Api, Cluster
+from harness.cluster import OPERATOR_NAMESPACE, Api, Cluster
 from harness.common import Json, eventually
 
 FINAL = {"Succeeded", "Failed", "Cancelled"}
@@ -79,6 +79,9 @@ class Scene(Api):
         eventually(no_pods, 120)
         for plural in ["edgesites", "placementpolicies", *(["nodes"] if simulated else [])]:
             self.delete(plural)
+        checkpoints = Api(self.cluster, OPERATOR_NAMESPACE)
+        for one in checkpoints.items("configmaps", "edgeroam.io/checkpoint"):
+            checkpoints.delete("configmaps", one["metadata"]["name"])
 
 
 @contextlib.contextmanager

@@ -25,6 +25,7 @@ class Findings:
     peak_pods: Counter[str] = field(default_factory=Counter)  # by site
     peak_moves: Counter[str] = field(default_factory=Counter)  # "total", "from X" and "to X"
     phases: dict[str, list[str]] = field(default_factory=dict)  # by Migration, in order
+    serving: list[int] = field(default_factory=list)  # how many pods did, after each change
 
 
 def _millicores(quantity: object) -> float:
@@ -115,6 +116,7 @@ class Watcher:
                 _check_moves(item, list(state[plural].values()), findings)
             if plural == "pods":
                 _check_quota(item, list(state[plural].values()), quotas, findings)
+                findings.serving.append(sum(map(_serves, state[plural].values())))
                 if before and _serves(before) and not may_interrupt:
                     _check_still_served(before, state, findings)
         return findings
@@ -135,6 +137,8 @@ def _check_quota(pod: Json, pods: list[Json], quotas: dict[str, Json], found: Fi
 
 def _check_still_served(pod: Json, state: dict[str, dict[str, Json]], found: Findings) -> None:
     deployment = state["deployments"].get(_workload(pod))
+    if deployment and "edgeroam.io/site" in deployment["metadata"].get("labels", {}):
+        return  # A Split service scales down by design; Findings.serving shows what is left.
     if deployment is None or "deletionTimestamp" in deployment["metadata"]:
         return  # The instance is being released.
     others = [one for one in state["pods"].values() if _workload(one) == _workload(pod)]

@@ -28,8 +28,8 @@ def test_an_unknown_policy_stops_only_its_own_service(scene, operator, add_site,
     assert "distance-mdp" in scene.await_reason("placementpolicies", "mine", "InvalidPolicy")
     scene.await_reason("edgeservices", "lost", "InvalidPolicy")
     scene.patch("placementpolicies", "mine", spec={"algorithm": None, "parameters": {"gamma": 0.5}})
-    assert "discount" in scene.await_reason("placementpolicies", "mine", "InvalidPolicy")
-    scene.patch("placementpolicies", "mine", spec={"parameters": {"gamma": None, "discount": 0.5}})
+    assert "budget" in scene.await_reason("placementpolicies", "mine", "InvalidPolicy")
+    scene.patch("placementpolicies", "mine", spec={"parameters": {"gamma": None, "budget": 5}})
     scene.await_site("lost-u", "a")
     scene.kubectl("wait", "--for=condition=Ready", "edgeservices,placementpolicies", "--all")
 
@@ -69,13 +69,3 @@ def test_objects_of_the_same_name_are_not_taken_over(scene, operator, add_site):
 
     scene.delete("deployments", "web-u")
     scene.await_reason("edgeservices", "web", "Serving")
-
-
-def test_a_policy_reports_what_it_has_learned(scene, operator, add_site, running):
-    add_site("a", 0)
-    add_site("b", 20)
-    scene.create(objects.policy(slotSeconds=0.2))
-    running("u")
-    operator.handover("u", "b")
-    learned = eventually(lambda: scene.get("placementpolicies", "default")["status"]["learned"])
-    assert 0 < learned["stepProbability"] <= 1 / 6

@@ -37,6 +37,9 @@ REFUSED = {
     ),
     "falling table": (policy(costs={"move": {"byHops": [2, 1]}}), "must not fall"),
     "half a formula": (policy(costs={"move": {"base": 2}}), "either byHops"),
+    "replicas when Split": (service(mode="Split", replicas=2), "demandPerReplica"),
+    "load when not Split": (service(demandPerReplica=2), "needs mode: Split"),
+    "negative price": (site("a", prices={"operation": -1}), "operation"),
     "zero limit": (policy(limits={"total": 0}), "total"),
     "move to itself": (migration("m", "a", **{"from": "a"}), "must differ"),
 }

@@ -1,10 +1,11 @@
-// Files and environment variables that last for one test, and two shorthands.
+// Files and environment variables that last for one test, and some shorthands.
 
 #ifndef EDGEROAM_TESTS_SUPPORT_SCRATCH_H_
 #define EDGEROAM_TESTS_SUPPORT_SCRATCH_H_
 
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -33,6 +34,12 @@ Json Yaml(const std::string& text);
 
 inline auto IsRefusedWith(const std::string& part) {
   return testing::ThrowsMessage<InputError>(testing::HasSubstr(part));
+}
+
+inline std::string NameByParameter(const testing::TestParamInfo<std::string>& test) {
+  std::string name = test.param;
+  std::ranges::replace(name, '-', '_');
+  return name;
 }
 
 }  // namespace edgeroam::test

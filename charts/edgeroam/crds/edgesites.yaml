@@ -174,6 +174,17 @@ spec:
                         maxLength: 253
                         pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$'
                       latencyMilliseconds: {type: number, minimum: 0, description: The round-trip time.}
+                      megabitsPerSecond: {type: number, minimum: 0, description: "The bandwidth, both ways together; unlimited if omitted. Only modems heeds it."}
+                prices:
+                  description: >-
+                    What using the site costs, in the units of the policy's costs, for one instance or one unit of
+                    a Split service's demand. They may be edited at any time.
+                  type: object
+                  properties:
+                    operation: {type: number, minimum: 0, maximum: 1000000000, description: "For each slot. Heeded by adaptive, modems and moera."}
+                    reconfiguration: {type: number, minimum: 0, maximum: 1000000000, description: "Split: when the service's total here grows."}
+                    migrationIn: {type: number, minimum: 0, maximum: 1000000000, description: "Split: for demand that comes from another site. Half a move of one hop if omitted."}
+                    migrationOut: {type: number, minimum: 0, maximum: 1000000000, description: "Split: for demand that goes to another site. Half a move of one hop if omitted."}
             status:
               description: What the operator sees of the site.
               type: object

@@ -39,12 +39,15 @@ spec:
               default: {}
               properties:
                 algorithm:
-                  description: One of distance-mdp, myopic, nearest and never. If omitted, the operator's default, which a release may improve.
+                  description: >-
+                    One of adaptive, backpressure, distance-mdp, follow-me, modems, moera, myopic, nearest and
+                    never. If omitted, the operator's default, which a release may improve: adaptive, and moera
+                    for Split services.
                   type: string
                   minLength: 1
                   maxLength: 63
                 parameters:
-                  description: The algorithm's own settings. distance-mdp takes discount (0.9), window (60 slots) and updateEvery (1 slot).
+                  description: The algorithm's own settings; all have defaults. For an unknown one, the Ready condition lists those that it takes.
                   type: object
                   maxProperties: 32
                   additionalProperties:
@@ -55,6 +58,12 @@ spec:
                   minimum: 0.1
                   maximum: 86400
                   default: 60
+                deadlineSeconds:
+                  description: How long one decision may take. After that, the best plan so far is used.
+                  type: number
+                  minimum: 0.001
+                  maximum: 3600
+                  default: 5
                 costs:
                   description: What distance costs.
                   type: object
@@ -133,7 +142,7 @@ spec:
                 algorithm: {type: string, description: The algorithm in use.}
                 solveSeconds: {type: number, description: How long a recent decision took.}
                 learned:
-                  description: The algorithm's estimates, as of the last slot in which a user moved.
+                  description: The algorithm's estimates, as of the last slot in which anything happened.
                   type: object
                   additionalProperties: {type: number}
                 observedGeneration:

@@ -69,6 +69,10 @@ rules:
     resources: [leases]
     resourceNames: [{{ include "edgeroam.name" . }}]
     verbs: [get, update]
+  # Policies' checkpoints.
+  - apiGroups: [""]
+    resources: [configmaps]
+    verbs: [get, create, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -1,5 +1,6 @@
 #include "policy/distance_mdp/distance_mdp.h"
 
+#include "policy/archive.h"
 #include "policy/distance_mdp/solver.h"
 #include "policy/distance_mdp/step_estimator.h"
 #include "policy/greedy.h"
@@ -24,8 +25,7 @@ class DistanceMdp final : public Policy {
     if (++slots_since_update_ < update_every_) return;
     slots_since_update_ = 0;
     step_ = estimator_.Estimate();
-    process_.walk = DistanceWalk::OnHexagons(step_);
-    solution_ = Solve(process_);
+    Resolve();
   }
 
   model::Plan Decide(const model::Snapshot& snapshot) override {
@@ -41,7 +41,19 @@ class DistanceMdp final : public Policy {
     return {{"stepProbability", step_}, {"movesAtHops", threshold}};
   }
 
+  std::string Checkpoint() const override { return Pack(estimator_, slots_since_update_, step_); }
+
+  void Restore(const std::string& checkpoint) override {
+    Unpack(checkpoint, estimator_, slots_since_update_, step_);
+    Resolve();
+  }
+
  private:
+  void Resolve() {
+    process_.walk = DistanceWalk::OnHexagons(step_);
+    solution_ = Solve(process_);
+  }
+
   model::CostCurve move_;
   DistanceProcess process_;
   StepEstimator estimator_;

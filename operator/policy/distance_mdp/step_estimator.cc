@@ -1,7 +1,5 @@
 #include "policy/distance_mdp/step_estimator.h"
 
-#include <algorithm>
-
 namespace edgeroam::policy {
 namespace {
 
@@ -19,9 +17,9 @@ struct Mean {
 }  // namespace
 
 void StepEstimator::Observe(const model::Snapshot& snapshot) {
-  // When sites come or go, older slots keep their old indices until they leave the window. That
-  // regroups some samples, which leaves the estimate unbiased.
-  site_count_ = std::max(site_count_, snapshot.sites.size());
+  if (const auto renumbering = sites_.Update(snapshot)) {
+    for (std::vector<Departures>& slot : slots_) Renumber(*renumbering, slot, &Departures::site);
+  }
   std::vector<Mean> left(snapshot.sites.size());
   for (const model::User& user : snapshot.users) {
     if (user.previous != model::kNoSite) {
@@ -32,11 +30,11 @@ void StepEstimator::Observe(const model::Snapshot& snapshot) {
   for (model::SiteId site = 0; site < std::ssize(left); ++site) {
     if (left[site].count > 0) slot.push_back({.site = site, .share = left[site].value()});
   }
-  if (slots_.size() > window_) slots_.pop_front();
+  while (slots_.size() > window_) slots_.pop_front();
 }
 
 double StepEstimator::Estimate() const {
-  std::vector<Mean> by_site(site_count_);
+  std::vector<Mean> by_site(sites_.size());
   for (const std::vector<Departures>& slot : slots_) {
     for (const auto [site, share] : slot) by_site[site].Add(share);
   }

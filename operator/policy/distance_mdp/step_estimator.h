@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/snapshot.h"
+#include "policy/known_sites.h"
 
 namespace edgeroam::policy {
 
@@ -21,14 +22,24 @@ class StepEstimator {
   // Zero until a user has been seen in two slots running.
   double Estimate() const;
 
+  template <typename Archive>
+  void Serialize(Archive& archive) {
+    archive(sites_, slots_);
+  }
+
  private:
   struct Departures {
     model::SiteId site;
     double share;  // of the site's users, those who were elsewhere a slot later
+
+    template <typename Archive>
+    void Serialize(Archive& archive) {
+      archive(site, share);
+    }
   };
 
   size_t window_;  // T_w
-  size_t site_count_ = 0;
+  KnownSites sites_;
   std::deque<std::vector<Departures>> slots_;
 };
 

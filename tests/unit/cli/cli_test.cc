@@ -7,7 +7,6 @@
 #include "cli/import.h"
 #include "cli/simulate.h"
 #include "cli/sites_file.h"
-#include "sim/random_walk.h"
 #include "support/scratch.h"
 
 namespace edgeroam::cli {
@@ -163,17 +162,27 @@ TEST_F(CliTest, UsersTextStaysText) {
   EXPECT_EQ(Placements(), "time,user,site\n0,\"a\"\"}: &b, #c\n- d\",west\n");
 }
 
-TEST_F(CliTest, GeneratedMobilityDependsOnTheSeedAlone) {
-  const auto generate = [](uint64_t seed) {
-    std::ostringstream out;
-    sim::WriteTrace(
-        sim::RandomWalk(sim::ParseTowers(kTowers, ""), {.users = 2, .slots = 50, .seed = seed}),
-        out);
-    return out.str();
+TEST_F(CliTest, EachPolicyGetsAModeThatItServes) {
+  const std::map<std::string, std::string> modes = {
+      {"", "Dedicated"}, {"backpressure", "Shared"}, {"moera", "Split"}, {"offline", "Dedicated"}};
+  for (const auto& [policy, mode] : modes)
+    EXPECT_EQ(Run(kTowers, kTrace, {.policy = policy})["mode"], mode);
+  EXPECT_EQ(Run(kTowers, kTrace, {.mode = "Split"})["policy"], "moera");
+  EXPECT_THAT(Placements(),
+              testing::StartsWith("time,user,site,shares\n0,ann,west,\"{\"\"east\"\":0."));
+  EXPECT_THAT([&] { Run(kTowers, kTrace, {.policy = "moera", .mode = "Shared"}); },
+              IsRefusedWith("moera cannot place a Shared service"));
+}
+
+TEST_F(CliTest, PricesComeFromAFile) {
+  const auto run = [&](const std::string& prices) {
+    return Run(kTowers, kTrace,
+               {.policy = "nearest", .prices = scratch_.Write("prices.csv", prices)});
   };
-  EXPECT_EQ(generate(1), generate(1));
-  EXPECT_NE(generate(1), generate(2));
-  EXPECT_EQ(Run(kTowers, generate(1))["userSlots"], 100);
+  EXPECT_DOUBLE_EQ(run("Site;Price;Time\r\nwest;1,5;120\r\nwest;1;0\r\n")["meanOperationCost"], 1);
+  EXPECT_THAT([&] { run("time,site,price\n0,north,1\n"); },
+              IsRefusedWith("prices.csv:2: there is no site"));
+  EXPECT_THAT([&] { run("time,site,price\n0,west,1\n0,west,2\n"); }, IsRefusedWith("on line 2"));
 }
 
 }  // namespace

@@ -8,6 +8,8 @@
 
 #include "policy/distance_mdp/solver.h"
 #include "policy/distance_mdp/step_estimator.h"
+#include "policy/registry.h"
+#include "support/snapshots.h"
 
 namespace edgeroam::policy {
 namespace {
@@ -170,6 +172,27 @@ INSTANTIATE_TEST_SUITE_P(, ClosedForm, testing::ValuesIn(kCases),
 
 model::Snapshot Slot(std::vector<model::User> users) {
   return {.sites = std::vector<model::Site>(3), .users = std::move(users)};
+}
+
+TEST(DistanceMdp, WaitsLongerForRestlessUsers) {
+  const auto policy = MakePolicy("distance-mdp", {});
+  model::Snapshot snapshot = test::Line({1, 1});
+  test::AddUser(snapshot, 1, 0);
+  EXPECT_EQ(policy->Decide(snapshot).front().cause, model::Cause::kCloser);
+  snapshot.users.front().previous = 0;
+  policy->Observe(snapshot);
+  EXPECT_EQ(policy->Decide(snapshot).front().site, 0);
+  EXPECT_GT(policy->Learned().at("movesAtHops"), 1);
+}
+
+TEST(DistanceMdp, SendsTheCostliestInstanceAwayFromAFullSite) {
+  model::Snapshot snapshot = test::Line({1, 0, 0, 0, 1});
+  test::AddUser(snapshot, 2, 0);
+  test::AddUser(snapshot, 0, model::kNoSite);
+  const model::Plan plan = MakePolicy("distance-mdp", {})->Decide(snapshot);
+  EXPECT_EQ(plan[0].site, 4);
+  EXPECT_EQ(plan[0].cause, model::Cause::kOverflow);
+  EXPECT_EQ(plan[1].site, 0);
 }
 
 TEST(StepEstimator, WeighsSitesEquallyAndForgets) {

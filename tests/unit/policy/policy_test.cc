@@ -1,9 +1,11 @@
-#include <random>
+// What every algorithm has to do.
+
 #include <utility>
 
 #include "model/deadlock.h"
 #include "policy/registry.h"
 #include "support/scratch.h"
+#include "support/snapshots.h"
 
 namespace edgeroam::policy {
 namespace {
@@ -12,30 +14,14 @@ using model::Cause;
 using model::kNoSite;
 using model::SiteId;
 using model::Snapshot;
-
-// Sites on a line, one hop apart, each with room for `capacities[i]` instances.
-Snapshot Line(const std::vector<int64_t>& capacities) {
-  Snapshot snapshot{
-      .profiles = {{.demand = {1}, .may_enter = std::vector(capacities.size(), true)}}};
-  model::SiteMap map;
-  for (const int64_t capacity : capacities) {
-    map.locations.emplace_back(
-        model::Location{.latitude = 0.00899 * static_cast<double>(snapshot.sites.size())});
-    snapshot.sites.push_back({.capacity = {capacity}, .closed = capacity == 0});
-  }
-  snapshot.topology = std::make_shared<const model::Topology>(map, model::HopSize());
-  return snapshot;
-}
-
-void AddUser(Snapshot& snapshot, SiteId user_at, SiteId instance_at) {
-  snapshot.instances.push_back(
-      {.site = instance_at, .users = {static_cast<int>(snapshot.users.size())}});
-  snapshot.users.push_back({.site = user_at});
-}
+using test::AddUser;
+using test::Line;
+using test::RandomSnapshot;
 
 TEST(Policies, MoveAtTheirOwnDistance) {
   const std::map<std::string, int> first_move = {
-      {"nearest", 1}, {"distance-mdp", 1}, {"never", 10}, {"myopic", -1}};
+      {"nearest", 1}, {"distance-mdp", 1}, {"adaptive", 1}, {"follow-me", 1},
+      {"modems", 1},  {"never", 10},       {"myopic", -1}};
   for (const auto& [name, expected] : first_move) {
     int hops = -1;
     for (SiteId at = 12; at > 0; --at) {
@@ -47,64 +33,20 @@ TEST(Policies, MoveAtTheirOwnDistance) {
   }
 }
 
-TEST(DistanceMdp, WaitsLongerForRestlessUsers) {
-  const auto policy = MakePolicy("distance-mdp", {});
-  Snapshot snapshot = Line({1, 1});
-  AddUser(snapshot, 1, 0);
-  EXPECT_EQ(policy->Decide(snapshot).front().cause, Cause::kCloser);
-  snapshot.users.front().previous = 0;
-  policy->Observe(snapshot);
-  EXPECT_EQ(policy->Decide(snapshot).front().site, 0);
-  EXPECT_GT(policy->Learned().at("movesAtHops"), 1);
-}
-
-TEST(DistanceMdp, SendsTheCostliestInstanceAwayFromAFullSite) {
-  Snapshot snapshot = Line({1, 0, 0, 0, 1});
-  AddUser(snapshot, 2, 0);
-  AddUser(snapshot, 0, kNoSite);
-  const model::Plan plan = MakePolicy("distance-mdp", {})->Decide(snapshot);
-  EXPECT_EQ(plan[0].site, 4);
-  EXPECT_EQ(plan[0].cause, Cause::kOverflow);
-  EXPECT_EQ(plan[1].site, 0);
-}
-
 TEST(Registry, NamesWhatIsWrong) {
-  EXPECT_THAT([] { MakePolicy("best", {}); }, test::IsRefusedWith("distance-mdp, myopic"));
+  EXPECT_THAT([] { MakePolicy("best", {}); }, test::IsRefusedWith("distance-mdp, follow-me"));
   EXPECT_THAT([] { MakePolicy("distance-mdp", {}, {{"discount", "1"}}); },
               test::IsRefusedWith("discount must be"));
   EXPECT_THAT([] { MakePolicy("distance-mdp", {}, {{"window", "1.5"}}); },
               test::IsRefusedWith("whole number"));
   EXPECT_THAT([] { MakePolicy("never", {}, {{"discount", "0.5"}}); },
               test::IsRefusedWith("takes none"));
-}
-
-// Two resources, mixed sizes, cloud and closed sites, shared and held instances, and often no room.
-Snapshot RandomSnapshot(std::mt19937& random) {
-  const auto below = [&](size_t limit) { return static_cast<int>(random() % limit); };
-  Snapshot snapshot = Line(std::vector<int64_t>(1 + below(14), 1));
-  const size_t sites = snapshot.sites.size();
-  for (model::Site& site : snapshot.sites) {
-    site = {.capacity = {below(5), below(8)}, .cloud = below(6) == 0, .closed = below(8) == 0};
-  }
-  snapshot.profiles.assign(3, {});
-  for (model::Profile& profile : snapshot.profiles) {
-    profile.demand = {1, below(4)};
-    while (profile.may_enter.size() < sites) profile.may_enter.push_back(below(5) > 0);
-  }
-  model::Headroom room(snapshot);
-  for (int count = below(30); count > 0; --count) {
-    model::Instance instance{.profile = below(3), .site = below(sites)};
-    if (below(3) == 0 || !room.Fits(instance, instance.site)) instance.site = kNoSite;
-    instance.held = instance.site != kNoSite && below(8) == 0;
-    room.Add(instance, instance.site);
-    for (int users = below(4); users > 0; --users) {
-      instance.users.push_back(static_cast<int>(snapshot.users.size()));
-      snapshot.users.push_back(
-          {.site = below(sites), .previous = below(sites), .demand = 1.0 + below(3)});
-    }
-    snapshot.instances.push_back(instance);
-  }
-  return snapshot;
+  EXPECT_THAT([] { MakePolicy("follow-me", {}, {{"solver", "luck"}}); },
+              test::IsRefusedWith("best-response or markov"));
+  EXPECT_THAT([] { MakePolicy("backpressure", {}, {{"maxOffloaded", "100"}}); },
+              test::IsRefusedWith("at least maxRouted"));
+  EXPECT_EQ(WhyNotServed("nearest", model::Mode::kSplit),
+            "nearest cannot place a Split service; moera can");
 }
 
 void ExpectPromisesKept(const Snapshot& snapshot, const model::Plan& plan) {
@@ -123,42 +65,127 @@ void ExpectPromisesKept(const Snapshot& snapshot, const model::Plan& plan) {
   }
 }
 
-TEST(Policies, KeepThePromisesOfTheInterface) {
-  for (const std::string& name : AlgorithmNames()) {
-    std::mt19937 random(7);
-    const auto policy = MakePolicy(name, {});
-    for (int trial = 0; trial < 2000 && !HasFailure(); ++trial) {
-      SCOPED_TRACE(name + " " + std::to_string(trial));
-      const Snapshot snapshot = RandomSnapshot(random);
+// Returns whether anything moved.
+bool CarryOut(model::Plan plan, Snapshot& snapshot) {
+  model::DropDeadlockedMoves(snapshot, plan);
+  bool moved = false;
+  for (size_t i = 0; i < plan.size(); ++i) {
+    model::Instance& instance = snapshot.instances[i];
+    moved |= std::exchange(instance.site, plan[i].site) != plan[i].site;
+    instance.gave_way |= plan[i].cause == Cause::kOverflow;
+  }
+  return moved;
+}
+
+// Those that place whole instances. "markov" is follow-me's other solver.
+class EveryPolicy : public testing::TestWithParam<std::string> {
+ protected:
+  static std::unique_ptr<Policy> Make() {
+    return GetParam() == "markov" ? MakePolicy("follow-me", {}, {{"solver", "markov"}})
+                                  : MakePolicy(GetParam(), {});
+  }
+};
+
+// One policy sees them all, so its users and sites keep coming and going.
+TEST_P(EveryPolicy, KeepsThePromisesOfTheInterface) {
+  model::Random random(7);
+  const auto policy = Make();
+  for (int trial = 0; trial < 700 && !HasFailure(); ++trial) {
+    SCOPED_TRACE(trial);
+    Snapshot snapshot = RandomSnapshot(random);
+    for (int slot = 0; slot < 3; ++slot) {
       policy->Observe(snapshot);
-      ExpectPromisesKept(snapshot, policy->Decide(snapshot));
+      const model::Plan plan = policy->Decide(snapshot);
+      ExpectPromisesKept(snapshot, plan);
+      CarryOut(plan, snapshot);
+      for (model::User& user : snapshot.users) {
+        user.previous = user.site;
+        if (random.Chance(0.2)) user.site = random.Below(snapshot.sites.size());
+      }
     }
+  }
+}
+
+TEST_P(EveryPolicy, KeepsThemWheneverTheDeadlinePasses) {
+  model::Random random(9);
+  for (int trial = 0; trial < 500 && !HasFailure(); ++trial) {
+    SCOPED_TRACE(trial);
+    Snapshot snapshot = RandomSnapshot(random);
+    snapshot.deadline = model::Deadline(
+        [left = random.Below(size_t{1} << random.Below(12))]() mutable { return left-- <= 0; });
+    const auto policy = Make();
+    policy->Observe(snapshot);
+    ExpectPromisesKept(snapshot, policy->Decide(snapshot));
   }
 }
 
 // The operator decides again after every change, so a policy that never settled would move pods for
 // ever.
-TEST(Policies, SettleWhenNobodyMoves) {
-  for (const std::string& name : AlgorithmNames()) {
-    std::mt19937 random(8);
-    for (int trial = 0; trial < 2000; ++trial) {
-      Snapshot snapshot = RandomSnapshot(random);
-      const auto policy = MakePolicy(name, {});
-      bool moved = true;
-      for (int round = 0; round < 30 && moved; ++round) {
-        model::Plan plan = policy->Decide(snapshot);
-        model::DropDeadlockedMoves(snapshot, plan);
-        moved = false;
-        for (size_t i = 0; i < plan.size(); ++i) {
-          model::Instance& instance = snapshot.instances[i];
-          moved |= std::exchange(instance.site, plan[i].site) != plan[i].site;
-          instance.gave_way |= plan[i].cause == Cause::kOverflow;
-        }
-      }
-      ASSERT_FALSE(moved) << name << " " << trial;
-    }
+TEST_P(EveryPolicy, SettlesWhenNobodyMoves) {
+  model::Random random(8);
+  for (int trial = 0; trial < 2000; ++trial) {
+    Snapshot snapshot = RandomSnapshot(random);
+    const auto policy = Make();
+    bool moved = true;
+    for (int round = 0; round < 30 && moved; ++round)
+      moved = CarryOut(policy->Decide(snapshot), snapshot);
+    ASSERT_FALSE(moved) << trial;
   }
 }
+
+TEST_P(EveryPolicy, ComesToRestOverSlotsToo) {
+  model::Random random(10);
+  for (int trial = 0; trial < 40; ++trial) {
+    Snapshot snapshot = RandomSnapshot(random);
+    for (model::User& user : snapshot.users) user.previous = user.site;
+    for (model::Instance& instance : snapshot.instances) instance.backlogs.clear();
+    const auto policy = Make();
+    int last_move = 0;
+    for (int slot = 0; slot < 400; ++slot) {
+      policy->Observe(snapshot);
+      if (CarryOut(policy->Decide(snapshot), snapshot)) last_move = slot;
+    }
+    EXPECT_LT(last_move, 300) << trial;
+  }
+}
+
+TEST_P(EveryPolicy, UsesTheCloudLastAndLeavesClosedSites) {
+  Snapshot snapshot = Line({1, 1, 0, 1, 9});
+  snapshot.sites[4].cloud = true;
+  for (const SiteId site : {2, kNoSite, kNoSite, kNoSite}) AddUser(snapshot, 4, site);
+  const model::Plan plan = Make()->Decide(snapshot);
+  EXPECT_EQ(plan[0].cause, Cause::kEvacuation);
+  EXPECT_EQ(std::ranges::count(plan, 4, &model::Placement::site), 1);
+  EXPECT_EQ(std::ranges::count(plan, kNoSite, &model::Placement::site), 0);
+}
+
+TEST_P(EveryPolicy, HonoursALatencyTarget) {
+  Snapshot snapshot = Line({1, 1, 1, 1});
+  snapshot.profiles[0].max_hops = 2;
+  AddUser(snapshot, 3, 0);
+  snapshot.users[0].demand = 1e-3;
+  EXPECT_GE(Make()->Decide(snapshot).front().site, 2);
+}
+
+TEST_P(EveryPolicy, CopesWithNoSitesAndNoUsers) {
+  Snapshot snapshot = Line({});
+  snapshot.instances.emplace_back();
+  const auto policy = Make();
+  policy->Observe(snapshot);
+  EXPECT_EQ(policy->Decide(snapshot).at(0).site, kNoSite);
+  snapshot = Line({0, 1});
+  snapshot.instances.emplace_back();
+  policy->Observe(snapshot);
+  EXPECT_EQ(policy->Decide(snapshot).at(0).site, 1);
+}
+
+std::vector<std::string> Placers() {
+  std::vector<std::string> names = AlgorithmsFor(model::Mode::kShared);
+  names.emplace_back("markov");
+  return names;
+}
+
+INSTANTIATE_TEST_SUITE_P(, EveryPolicy, testing::ValuesIn(Placers()), test::NameByParameter);
 
 }  // namespace
 }  // namespace edgeroam::policy

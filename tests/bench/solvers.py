@@ -1,0 +1,44 @@
+"""How fast the policies decide: beside general solvers, and in a city. solvers.cc does the work."""
+
+import json
+from collections.abc import Iterator
+
+from bench import Row, at_least, at_most
+from harness import common
+
+SPEEDUPS = {"hexagons": 1000, "cbc": 1000, "ipopt": 50}
+# The most seconds for one slot, and the most megabytes.
+LIMITS = {
+    "distance-mdp": (1, 500),
+    "adaptive": (1, 500),
+    "follow-me": (1, 500),
+    "modems": (10, None),
+    "moera": (10, None),
+}
+SEATS = 1.25  # for each user
+
+
+def measure(*words: object) -> common.Json:
+    result: common.Json = json.loads(common.run(common.BIN / "solver-bench", *words))
+    return result
+
+
+def against_references() -> Iterator[Row]:
+    for name, target in SPEEDUPS.items():
+        result = measure(name)
+        if "users" in result:
+            yield Row(f"{name}-users", result["users"])
+        yield Row(f"{name}-reference-ms", 1000 * result["reference"])
+        yield at_least(f"{name}-speedup", result["reference"] / result["ours"], target)
+
+
+def city() -> Iterator[Row]:
+    for name, (seconds, megabytes) in LIMITS.items():
+        small = measure("city", name, 10_000, SEATS)
+        large = measure("city", name, 100_000, SEATS)
+        yield Row(f"{name}-median-seconds", large["median"])
+        yield at_most(f"{name}-slowest-seconds", large["slowest"], seconds)
+        memory = f"{name}-megabytes", large["megabytes"]
+        yield at_most(*memory, megabytes) if megabytes else Row(*memory)
+        yield at_most(f"{name}-tenfold-time", large["median"] / small["median"], 12)
+        yield at_most(f"{name}-tenfold-memory", large["megabytes"] / small["megabytes"], 12)
