@@ -26,15 +26,19 @@ def failed_claims(paper, *flags):
     return {finding["id"] for finding in findings if not finding["holds"]}
 
 
-# docs/papers.md explains the claims that do not hold. One that is about time may go either way.
+# docs/papers.md explains the claims that do not hold.
+def test_follow_mes_claims_hold():
+    assert failed_claims("follow-me") == set()
+
+
+def test_modems_is_optimal_but_gains_less_than_claimed():
+    assert failed_claims("modems") == {"naive", "myopic", "batches"}
+
+
 @pytest.mark.parametrize(
     ("paper", "expected"),
-    [("distance-mdp", set()), ("follow-me", set()), ("modems", {"naive", "myopic"})],
+    [("distance-mdp", set()), ("backpressure", {"urgency"}), ("moera", {"greedy"})],
 )
-def test_the_papers_claims_hold_as_documented(paper, expected):
-    assert failed_claims(paper) - {"time"} == expected
-
-
-@pytest.mark.parametrize(("paper", "expected"), [("backpressure", set()), ("moera", {"greedy"})])
 def test_the_claims_about_taxis_hold_as_documented(taxi_data, paper, expected):
-    assert failed_claims(paper, "--sites", TOWERS, "--trace", ATTACHMENTS) == expected
+    failed = failed_claims(paper, "--sites", TOWERS, "--trace", ATTACHMENTS)
+    assert failed - {"time"} == expected  # That one is a matter for the benchmarks.

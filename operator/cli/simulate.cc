@@ -76,10 +76,10 @@ api::PlacementPolicy ChoosePolicy(const SimulateOptions& options, const SitesFil
     named = named || name == options.policy;
   }
   Json& spec = chosen["spec"];
-  if (!named && !options.policy.empty() &&
-      options.policy != StringAt(spec, {"algorithm"}, policy::DefaultAlgorithm())) {
+  if (!named && !options.policy.empty()) {
+    const bool same = options.policy == StringAt(spec, {"algorithm"}, policy::DefaultAlgorithm());
     spec["algorithm"] = options.policy;
-    spec.erase("parameters");
+    if (!same) spec.erase("parameters");
   }
   for (const std::string& setting : options.settings) ApplySetting(spec, setting);
 
@@ -236,6 +236,15 @@ void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& w
   }
   const sim::Report report = offline ? sim::SimulateOffline(sites.network, trace, settings)
                                      : sim::Simulate(sites.network, trace, *policy, settings);
+  const double requests =
+      static_cast<double>(report.user_slots) / static_cast<double>(report.slots);
+  if (const double served = settings.service_rate * settings.services;
+      served > 0 && requests > served) {
+    warnings << fmt::format(
+        "warning: users send {:.0f} requests a slot and instances serve {}, so the rest is "
+        "offloaded; raise --services or --set serviceRate\n",
+        requests, served);
+  }
   if (!options.placements.empty()) WritePlacements(options, rows);
   Print(report, spec.algorithm, settings.mode,
         offline ? std::map<std::string, double>() : policy->Learned(), options.output == "json",

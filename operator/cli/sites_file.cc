@@ -28,8 +28,9 @@ void Validate(const Json& json, const api::EdgeSite& site) {
     if (!kFields.contains(field)) throw InputError(fmt::format("spec.{}: unknown field", field));
   }
   for (const auto& [field, value] : At(json, {"spec", "prices"}).items()) {
-    if (!kPrices.contains(field))
+    if (!kPrices.contains(field)) {
       throw InputError(fmt::format("spec.prices.{}: unknown field", field));
+    }
   }
   if (site.meta.name.empty()) throw InputError("metadata.name is missing");
   if (!site.cloud && StringAt(json, {"spec", "tier"}, "Edge") != "Edge") {

@@ -46,8 +46,9 @@ std::optional<std::string> Checkpoints::Load(const CheckpointId& id) {
   {
     const std::scoped_lock lock(mutex_);
     const auto newer = unwritten_.find(name);
-    if (newer != unwritten_.end() && newer->second->id.BelongsTo(policy))
+    if (newer != unwritten_.end() && newer->second->id.BelongsTo(policy)) {
       return newer->second->bytes;
+    }
   }
   try {
     const Json first = client_.Find(kConfigMap.Path(ns_, name));
@@ -99,8 +100,9 @@ kube::Result Checkpoints::Write(const std::string& name) {
     if (keep_stored && !earlier.is_null()) return kube::Result::After(std::chrono::seconds(10));
     Store(name, *checkpoint, earlier);
   } catch (const kube::ApiError& error) {
-    if (error.rejected() && !keep_stored)
+    if (error.rejected() && !keep_stored) {
       SetTrouble(checkpoint->id, api::Problem(reason::kRejected, error.what()));
+    }
     throw;
   }
   SetTrouble(checkpoint->id, std::nullopt);
@@ -156,8 +158,9 @@ void Checkpoints::Store(const std::string& name, const Checkpoint& checkpoint,
   first["data"] = {{"policy", checkpoint.id.policy}, {"continuedIn", Join(parts, " ")}};
   client_.Apply(kConfigMap.Path(ns_, name), first);
   for (const std::string& old : old_parts) {
-    if (old.starts_with(name + "-"))
+    if (old.starts_with(name + "-")) {
       client_.Delete(kConfigMap.Path(ns_, kube::ToDnsLabel(old)), Json::object());
+    }
   }
 }
 
@@ -168,8 +171,9 @@ void Checkpoints::SetTrouble(const CheckpointId& id, const std::optional<api::Pr
     troubles_.erase(NameOf(id));
     if (trouble) troubles_.emplace(NameOf(id), *trouble);
   }
-  if (trouble)
+  if (trouble) {
     log::Warning("learning is not kept", {{"policy", id.policy}, {"error", trouble->message}});
+  }
   listener_.trouble_changed(id.policy);
 }
 

@@ -10,7 +10,8 @@ bool IsStatefulSet(std::string_view kind_or_id) {
 }  // namespace
 
 PolicyPtr Cluster::Policy(const std::string& name) const {
-  static const PolicyPtr kBuiltIn = std::make_shared<const api::PlacementPolicy>();
+  static const PolicyPtr kBuiltIn = std::make_shared<const api::PlacementPolicy>(
+      api::Resource{.meta = {.name = std::string(api::PlacementPolicy::kDefaultName)}});
   const PolicyPtr policy = policies.Get(name);
   return !policy && name == api::PlacementPolicy::kDefaultName ? kBuiltIn : policy;
 }

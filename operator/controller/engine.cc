@@ -54,8 +54,9 @@ Time Engine::Decide(const Geography& geography, const Roster& roster, Time now, 
   if (new_slot) {
     slot_start_ = now;
     for (const Member& member : roster.members) {
-      if (member.service->mode == model::Mode::kShared)
+      if (member.service->mode == model::Mode::kShared) {
         context_.loads.CloseSlot(*member.service, now);
+      }
     }
   }
   CountSpending(roster, geography);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
@@ -21,11 +22,11 @@ std::optional<std::string> Malformation(const Json& report) {
   for (const char* field : {"service", "site"}) {
     if (!At(report, {field}).is_string()) return fmt::format("{}: expected a string", field);
   }
-  if (report.contains("backlog") && !IsCount(report["backlog"]))
+  if (report.contains("backlog") && !IsCount(report["backlog"])) {
     return "backlog: expected a number, 0 or more";
+  }
   const Json& arrivals = At(report, {"arrivals"});
-  if (!arrivals.is_null() &&
-      (!arrivals.is_object() || !std::all_of(arrivals.begin(), arrivals.end(), IsCount))) {
+  if (!arrivals.is_null() && (!arrivals.is_object() || !std::ranges::all_of(arrivals, IsCount))) {
     return "arrivals: expected a number, 0 or more, for each user";
   }
   return std::nullopt;
@@ -42,8 +43,9 @@ std::optional<api::Problem> Take(Context& context, const Json& report) {
         "UnknownService",
         fmt::format("there is no Shared EdgeService {}; give it as namespace/name", key));
   }
-  if (!context.cluster.sites.Get(site))
+  if (!context.cluster.sites.Get(site)) {
     return api::Problem("UnknownSite", "there is no EdgeSite " + site);
+  }
 
   if (report.contains("backlog")) {
     context.loads.SetBacklog(*service, site, NumberAt(report, {"backlog"}), context.clock.Now());
@@ -64,8 +66,9 @@ std::optional<api::Problem> Take(Context& context, const Json& report) {
 
 std::string TakeLoads(Context& context, std::string_view body) {
   const Json parsed = Json::parse(body, nullptr, /*allow_exceptions=*/false);
-  if (!parsed.is_structured())
+  if (!parsed.is_structured()) {
     throw InputError("the body must be a JSON object, or an array of them");
+  }
   int accepted = 0;
   Json rejected = Json::array();
   const size_t count = parsed.is_array() ? parsed.size() : 1;
@@ -87,8 +90,9 @@ std::string RenderRoutes(const Context& context) {
     if (!service) continue;
     Json backends = Json::object();
     for (const auto& [instance, decision] : context.board.DecisionsOf(key)) {
-      if (!decision.basis.empty())
+      if (!decision.basis.empty()) {
         backends[decision.basis] = api::InstanceId::FromKey(instance).ObjectName();
+      }
     }
     services[key] = {{"mode", ToString(service->mode)},
                      {"slot", FormatMicroTimestamp(routing.slot_start)},

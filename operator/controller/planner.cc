@@ -13,8 +13,9 @@ namespace {
 void LeaveAsItIs(const Roster& roster, Decisions& decisions) {
   for (const Member& member : roster.members) {
     if (member.parts.empty()) decisions[member.id.key()].basis = SiteOf(member.workload.get());
-    for (const WorkloadPtr& part : member.parts)
+    for (const WorkloadPtr& part : member.parts) {
       decisions[part->index()].basis = SiteOf(part.get());
+    }
   }
 }
 
@@ -67,8 +68,9 @@ kube::Result Planner::Plan() {
 void Planner::CheckpointNow() {
   const std::scoped_lock lock(mutex_);
   for (auto& [key, engine] : engines_) {
-    if (engine.CheckpointIsDue(Time::max()))
+    if (engine.CheckpointIsDue(Time::max())) {
       checkpoints_.Save(engine.TakeCheckpoint(context_.clock.Now()));
+    }
   }
 }
 

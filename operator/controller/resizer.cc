@@ -53,8 +53,9 @@ kube::Result Resizer::Shrink(const Instance& instance, std::vector<PodPtr> pods,
   for (auto leaving = std::ssize(pods) - replicas; const PodPtr& pod : pods) {
     const bool leaves = leaving-- > 0;
     if (leaves != pod->withdrawn.has_value()) writer_.SetServing(*pod, !leaves);
-    if (leaves && pod->ready)
+    if (leaves && pod->ready) {
       drained = std::max(drained, pod->withdrawn.value_or(now) + instance.service->move.drain);
+    }
   }
   if (drained > now) return kube::Result::After(drained - now);
   writer_.Scale(*instance.workload, replicas);

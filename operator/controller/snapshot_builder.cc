@@ -215,8 +215,9 @@ void SnapshotBuilder::AddSites() {
       }
     };
     if (instance.site != kNoSite) count(instance.site, 1);
-    for (const auto [site, replicas] : instance.replicas)
+    for (const auto [site, replicas] : instance.replicas) {
       count(site, static_cast<int64_t>(replicas));
+    }
   }
 
   for (SiteId id = 0; id < geography_.size(); ++id) {

@@ -76,8 +76,9 @@ SplitDirector::Parts SplitDirector::Survey(const Scene& scene,
   const bool frozen =
       (scene.policy.dry_run && !scene.member.parts.empty()) || !scene.member.service->pod_requests;
   for (auto& [site, part] : parts) {
-    if (frozen || (scene.member.users_unsure && part.wanted < part.running))
+    if (frozen || (scene.member.users_unsure && part.wanted < part.running)) {
       part.wanted = part.running;
+    }
   }
   std::erase_if(parts,
                 [](const auto& entry) { return entry.second.wanted + entry.second.running == 0; });

@@ -138,9 +138,10 @@ void Triggers::OnMigration(const api::Migration* before, const api::Migration* a
     // The operator's own Migrations name their service. A person's may be in the cache before it
     // is.
     const ServicePtr service = context_.cluster.services.Get(after->instance.service_key());
-    if (!before || !before->finished())
+    if (!before || !before->finished()) {
       context_.move_times.Note(service ? service->meta.uid : after->meta.controller.uid,
                                after->status);
+    }
     ReplanSoon();
   }
   OnInstance(Either(before, after).instance.key());

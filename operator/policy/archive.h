@@ -28,8 +28,7 @@ inline constexpr uint32_t kCheckpointVersion = 1;
 
 std::string Pack(const auto&... parts) {
   std::ostringstream bytes;
-  cereal::PortableBinaryOutputArchive archive(bytes);
-  archive(kCheckpointVersion, parts...);
+  cereal::PortableBinaryOutputArchive{bytes}(kCheckpointVersion, parts...);
   return std::move(bytes).str();
 }
 

@@ -26,7 +26,7 @@ class Solver {
   Solver(const Options& options, std::span<const int64_t> seats)
       : options_(options), places_(seats.size()) {
     for (size_t place = 0; place < seats.size(); ++place) places_[place].spare = seats[place];
-    for (int item = 0; item < static_cast<int>(options.size()); ++item) {
+    for (int item = 0; std::cmp_less(item, options.size()); ++item) {
       chosen_.push_back(Cheapest(options[item]).place);
       Arrive(item);
     }

@@ -239,7 +239,7 @@ QueueOutcome Play(const Requests& requests, const QueueRun& run) {
                  policy->Learned()["longestDelayQueue"] / settings.LongestDelayQueue());
   }
   for (const sim::RequestQueues& service : queues) {
-    const double wait = static_cast<double>(service.longest_wait());
+    const auto wait = static_cast<double>(service.longest_wait());
     outcome.wait_to_bound = std::max(outcome.wait_to_bound, wait / settings.LongestDelay());
   }
   return outcome;

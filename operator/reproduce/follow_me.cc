@@ -170,6 +170,7 @@ Placer WhileBudgetLasts(bool slowest_first) {
   return [slowest_first, random = Random(2), costs = Costs()](const Snapshot& town) mutable {
     PlacementGame game(town, costs, {.compute_delay = kDelayOfOne * kUsers});
     std::vector<std::pair<double, size_t>> order;
+    order.reserve(town.instances.size());
     for (size_t i = 0; i < town.instances.size(); ++i) {
       order.emplace_back(slowest_first ? -game.Cost(i, game.seating().seat(i)) : random.Uniform(),
                          i);

@@ -92,8 +92,9 @@ Plans Nearest(const District& district, bool follows) {
       reservations.Remove(jobs[i], plans[i]);
       replan(i, slot, [&](SiteId site) {
         Itinerary plan = plans[i];
-        if (site != LastSite(plan))
+        if (site != LastSite(plan)) {
           plan.legs.push_back({.begin = slot, .end = slot + 1, .to = site});
+        }
         return plan;
       });
     }
@@ -131,8 +132,9 @@ Costs Compare(bool ample) {
   for (int trial = 0; trial < kTrials; ++trial) {
     District district({.ample = ample}, trial);
     const std::vector<Job> actual = district.Actual();
-    for (size_t i = 0; i < batches.size(); ++i)
+    for (size_t i = 0; i < batches.size(); ++i) {
       batches[i] += CostOf(actual, InBatches(district, kBatchSlots[i]));
+    }
     costs.seq_greedy += CostOf(actual, InBatches(district, district.size().slots));
     costs.naive += CostOf(actual, Nearest(district, /*follows=*/false));
     costs.myopic += CostOf(actual, Nearest(district, /*follows=*/true));

@@ -151,8 +151,9 @@ Job District::JobFor(int user, policy::Forecast forecast) const {
     }
   }
   for (const SiteId from : job.sites) {
-    for (const SiteId to : job.sites)
+    for (const SiteId to : job.sites) {
       job.move.push_back(from == to ? 0 : kTrafficPrice * job.state_megabits);
+    }
   }
   return job;
 }

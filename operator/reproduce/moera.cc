@@ -32,8 +32,9 @@ struct Experiment {
     slot.operation = std::move(operation);
     for (const SiteId cell : cells.emplace_back(std::move(where))) {
       std::vector<double>& delays = slot.delays.emplace_back();
-      for (SiteId site = 0; site < topology->size(); ++site)
+      for (SiteId site = 0; site < topology->size(); ++site) {
         delays.push_back(kHop * topology->Hops(cell, site));
+      }
     }
   }
 
@@ -67,15 +68,18 @@ std::vector<Shares> PlayMoera(const Experiment& experiment) {
 
   std::vector<Shares> solution;
   for (size_t t = 0; t < problem.slots.size(); ++t) {
-    for (size_t s = 0; s < sites; ++s)
+    for (size_t s = 0; s < sites; ++s) {
       snapshot.sites[s].prices.operation = problem.slots[t].operation[s];
-    for (size_t u = 0; u < snapshot.users.size(); ++u)
+    }
+    for (size_t u = 0; u < snapshot.users.size(); ++u) {
       snapshot.users[u].site = experiment.cells[t][u];
+    }
     policy->Observe(snapshot);
     Shares& shares = solution.emplace_back(snapshot.users.size(), std::vector<double>(sites));
     const model::Plan plan = policy->Decide(snapshot);
-    for (const auto& [user, site, weight] : plan.front().routes)
+    for (const auto& [user, site, weight] : plan.front().routes) {
       shares[user][site] = weight * problem.demands[user];
+    }
   }
   return solution;
 }
@@ -139,8 +143,9 @@ Experiment OnTrace(const Field& field, double part) {
   AllocationProblem& problem = experiment.problem;
   problem.start.assign(hour.users.size(), std::vector<double>(network.sites.size()));
   double workload = 0;
-  while (problem.demands.size() < hour.users.size())
+  while (problem.demands.size() < hour.users.size()) {
     workload += problem.demands.emplace_back(random.Between(1, 2));
+  }
 
   // Capacity is 1.25 times the workload, shared out as users are. An operation price is 1 at a site
   // of average size, and in inverse proportion to size.

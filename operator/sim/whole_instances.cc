@@ -38,7 +38,8 @@ void WholeInstances::Describe(model::Snapshot& snapshot) {
   snapshot.instances.resize(running_.size());
   for (size_t i = 0; i < running_.size(); ++i) {
     Running& running = running_[i];
-    if (running.slots_left > 0 && --running.slots_left == 0) running.source = kNoSite;
+    running.slots_left = std::max(running.slots_left - 1, 0);
+    if (running.slots_left == 0) running.source = kNoSite;
     if (running.source != kNoSite) --snapshot.sites[running.source].capacity.front();
     Instance& instance = snapshot.instances[i];
     instance.id = running.id;

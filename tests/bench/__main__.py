@@ -7,7 +7,13 @@ from dataclasses import asdict
 from bench import Row, handover, scenarios, solvers, taxi_day
 from harness.common import BIN
 
-BENCHMARKS = {"taxi-day": taxi_day.run, "scenarios": scenarios.run, "solvers": solvers.against_references, "city": solvers.city, "handover": handover.run,}
+BENCHMARKS = {
+    "taxi-day": taxi_day.run,
+    "scenarios": scenarios.run,
+    "solvers": solvers.against_references,
+    "city": solvers.city,
+    "handover": handover.run,
+}
 
 
 def save(name: str, rows: list[Row]) -> None:

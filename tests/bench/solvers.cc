@@ -126,8 +126,9 @@ Json Ipopt() {
 }
 
 Json Run(const std::vector<std::string>& words) {
-  if (words.at(0) == "city")
+  if (words.at(0) == "city") {
     return City(words.at(1), std::stoi(words.at(2)), std::stod(words.at(3)));
+  }
   if (words[0] == "hexagons") return Hexagons();
   if (words[0] == "cbc") return Cbc();
   if (words[0] == "ipopt") return Ipopt();

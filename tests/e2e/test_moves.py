@@ -60,6 +60,25 @@ def test_no_request_fails_through_twenty_moves_and_an_edit(scene):
     assert watcher.finish().violations == []
 
 
+def test_no_request_fails_while_a_split_service_shrinks_at_a_site(scene):
+    label_nodes(scene, SITES)
+    scene.kubectl("apply", "-f", REPO / "examples/sites.yaml")
+    names = ["u", "v", "w"]
+    scene.create(*(objects.user(name, cell="downtown-1", demand=20) for name in names))
+    scene.create(objects.policy(slotSeconds=1))
+    scene.kubectl("apply", "-f", REPO / "examples/more/split-service.yaml")
+    scene.await_site("tiles-downtown", "downtown", replicas=3, timeout=90)
+
+    feed = Feed(scene.cluster)
+    with steady_requests(scene, ["tiles-downtown"]) as records:
+        for name in names[1:]:
+            feed.handover(name, "airport-1")
+        scene.await_site("tiles-airport", "airport", replicas=2, timeout=60)
+        scene.await_site("tiles-downtown", "downtown", timeout=60)
+    assert [one for one in records if "error" in one] == []
+    assert len({one["answer"] for one in records}) == 3
+
+
 def test_a_window_of_taxi_handovers_breaks_no_invariant(taxi_data, scene):
     window = ["--duration", 1200, "--users", 8]
     sites = plugin(

@@ -81,7 +81,8 @@ class Scene(Api):
             self.delete(plural)
         checkpoints = Api(self.cluster, OPERATOR_NAMESPACE)
         for one in checkpoints.items("configmaps", "edgeroam.io/checkpoint"):
-            checkpoints.delete("configmaps", one["metadata"]["name"])
+            with contextlib.suppress(LookupError):  # The garbage collector came first.
+                checkpoints.delete("configmaps", one["metadata"]["name"])
 
 
 @contextlib.contextmanager

@@ -27,7 +27,12 @@ def bytes_of(part):
 
 
 def overwrite(store, name, zipped, **fields):
-    store.patch("configmaps", name, binaryData={"checkpoint.gz": base64.b64encode(zipped).decode()}, **fields)
+    store.patch(
+        "configmaps",
+        name,
+        binaryData={"checkpoint.gz": base64.b64encode(zipped).decode()},
+        **fields,
+    )
 
 
 @pytest.fixture
@@ -59,8 +64,8 @@ def test_a_restart_continues(stop, scene, operator, store, learning):
     operator.handover("u", "a")
     eventually(lambda: figure(scene, "backlog") == pytest.approx(2 * move))
 
-    scene.delete("placementpolicies")
-    eventually(lambda: not checkpoints(store))
+    (owner,) = checkpoints(store)[0]["metadata"]["ownerReferences"]
+    assert owner["uid"] == scene.get("placementpolicies", "default")["metadata"]["uid"]
 
 
 def test_a_damaged_checkpoint_is_reported_and_kept(scene, operator, store, learning):
@@ -90,8 +95,12 @@ def test_a_large_checkpoint_spans_several_objects(scene, operator, store, learni
     # No sites, and then many users with random ids and no steps, in the layout of version 1.
     ids = random.Random(1)
     users = 90_000
-    chains = (struct.pack("<QQQ", ids.getrandbits(64), 0, ids.getrandbits(32)) for _ in range(users))
-    zipped = gzip.compress(struct.pack("<BIQQQ", 1, 1, 0, 0, users) + b"".join(chains) + bytes(16), 1)
+    chains = (
+        struct.pack("<QQQ", ids.getrandbits(64), 0, ids.getrandbits(32)) for _ in range(users)
+    )
+    zipped = gzip.compress(
+        struct.pack("<BIQQQ", 1, 1, 0, 0, users) + b"".join(chains) + bytes(16), 1
+    )
     name = stored["metadata"]["name"]
     store.create({"apiVersion": "v1", "kind": "ConfigMap", "metadata": {"name": f"{name}-a1"}})
     overwrite(store, f"{name}-a1", zipped[900_000:])

@@ -80,7 +80,11 @@ def test_modems_moves_before_the_user_arrives(scene, operator, add_site):
     scene.delete("migrations")
     operator.handover("u", "ramp")
     first = eventually(lambda: scene.items("migrations"))[0]["spec"]
-    assert (first["to"], first["reason"], first.get("dryRun", False)) == ("work", "Predicted", False)
+    assert (first["to"], first["reason"], first.get("dryRun", False)) == (
+        "work",
+        "Predicted",
+        False,
+    )
 
 
 def test_backpressure_routes_offloads_and_goes_to_the_queue(scene, operator, add_site, invariants):
@@ -123,7 +127,9 @@ def test_the_gateways_routes_need_the_token_and_name_what_is_wrong(scene, operat
     for method, route, wrong in [("POST", "loads", "GET"), ("GET", "routes", "POST")]:
         assert operator.request(method, route, headers={}).status_code == 401
         assert operator.request(wrong, route).status_code == 405
-        assert operator.session.request(method, f"{operator.probe_url}/v1/{route}").status_code == 404
+        assert (
+            operator.session.request(method, f"{operator.probe_url}/v1/{route}").status_code == 404
+        )
     assert operator.request("POST", "loads", data="{").status_code == 400
 
     good = {"service": f"{scene.namespace}/web", "site": "a", "backlog": 1}

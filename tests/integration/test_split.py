@@ -37,7 +37,7 @@ def weights(scene, operator):
 def test_replicas_and_weights_follow_users_within_quota(scene, operator, add_site, watcher, split):
     add_site("a", 0, capacity={"instances": 3})
     add_site("b", 5, capacity={"instances": 2})
-    split(move={"drainSeconds": 1})
+    split(move={"drainSeconds": 4})
     await_replicas(scene, a=3)
     scene.await_reason("edgeservices", "web", "Serving")
     assert weights(scene, operator) == {name: {"a": 1} for name in USERS}
@@ -45,6 +45,7 @@ def test_replicas_and_weights_follow_users_within_quota(scene, operator, add_sit
     for name in USERS:
         operator.handover(name, "b")
     eventually(lambda: any("withdrawn-at" in str(pod["metadata"]) for pod in scene.items("pods")))
+    eventually(lambda: {one["status"]["cell"] for one in scene.items("mobileusers")} == {"b"})
     operator.stop(signal.SIGKILL)
     operator.start()
     await_replicas(scene, a=1, b=2)

@@ -15,7 +15,7 @@ using model::SiteId;
 constexpr int kMostIdleSlots = 30;
 // Past this, tables that the present slot has not used make way for new ones.
 constexpr size_t kTablesKept = 8;
-constexpr double kMostOctaves = 6;
+constexpr double kMostOctaves = 10;
 constexpr size_t kOptions = 8;
 // Added to a seat that is out of reach or in the cloud, so that others make room if they can.
 constexpr double kUnsuitable = 1e4;
@@ -109,8 +109,9 @@ Options Appraisal::BestOptions(const Seating& seating) {
     const double staying = Cost(i, seat) + (seating.Suits(i, seat) ? 0 : kUnsuitable);
     options.Add({.place = seat, .cost = staying});
     for (const Option& option : listed) {
-      if (option.place != seat && (!instance.gave_way || option.cost < staying))
+      if (option.place != seat && (!instance.gave_way || option.cost < staying)) {
         options.Add(option);
+      }
     }
   }
   return options;

@@ -12,9 +12,10 @@ using model::SiteId;
 // Before anything is seen, users are taken to be fairly settled.
 constexpr Mobility::Hazard kPrior{.leave = 0.05F, .end = 0.01F};
 // A coarser estimate counts as this many slots of evidence, and a cell's likeness to the network as
-// this many departures. Ways into one cell differ much, so a visit soon goes by its own.
+// this many departures. A visit where users stay longer than expected is believed sooner: whoever
+// is there now is part of that evidence, while an early departure says nothing of who comes next.
 constexpr float kPriorSlots = 20;
-constexpr float kPriorSlotsOfVisit = 3;
+constexpr float kPriorSlotsOfCalm = 3;
 constexpr float kPriorEvents = 20;
 // Tallies fade once they hold this many slots or exits, so that they follow the time of day and any
 // change of habits.
@@ -102,8 +103,11 @@ Mobility::Hazard Mobility::HazardOf(State state) const {
   hazard.leave *= (cell.seen.left + kPriorEvents) / (cell.expected.left + kPriorEvents);
   hazard.end *= (cell.seen.ended + kPriorEvents) / (cell.expected.ended + kPriorEvents);
   if (!session_start) hazard = cell.stages[state.stage].Estimate(hazard, kPriorSlots);
-  if (visit.from != kAnywhere)
-    hazard = visit.stages[state.stage].Estimate(hazard, kPriorSlotsOfVisit);
+  if (visit.from != kAnywhere) {
+    const Tally& own = visit.stages[state.stage];
+    const bool calmer = own.left + own.ended <= own.slots * (hazard.leave + hazard.end);
+    hazard = own.Estimate(hazard, calmer ? kPriorSlotsOfCalm : kPriorSlots);
+  }
   const float total = std::max(1.0F, hazard.leave + hazard.end);
   return {.leave = hazard.leave / total, .end = hazard.end / total};
 }

@@ -13,10 +13,12 @@ using Lanes = Eigen::Map<Eigen::ArrayXf>;
 using ConstLanes = Eigen::Map<const Eigen::ArrayXf>;
 
 constexpr int kMostCandidates = 32;
-// Sessions end, so little more is needed than what keeps the values finite. A shared instance looks
-// about 20 slots ahead, since its table ignores that it could move again.
+// Sessions end, so little more is needed than what keeps the values finite.
 constexpr float kDiscount = 0.999F;
-constexpr float kSharedDiscount = 0.95F;
+// A shared instance's table ignores that it could move again, so it looks only about as far ahead
+// as its next move: this many slots if a move costs what its whole demand does in one, and fewer if
+// less.
+constexpr float kSharedHorizon = 15;
 // Until exits are seen, a user is taken to leave for one of the nearest cells. That guess, and a
 // cell's exits as a guess for a visit's, count as this many departures.
 constexpr int kNeighbours = 12;
@@ -149,7 +151,10 @@ void ValueTable::Refresh(int visit, Scratch& scratch) {
   scratch.value.setZero();
   ValueDepartures(visit, scratch);
 
-  const float discount = kind_.shared ? kSharedDiscount : kDiscount;
+  const float discount =
+      kind_.shared
+          ? 1 - (1 / (1 + (kSharedHorizon * std::sqrt(move_[std::min(1, topology_->diameter())]))))
+          : kDiscount;
   for (int stage = Mobility::kStages - 1; stage >= 0; --stage) {
     const Mobility::State state{.visit = visit, .stage = stage};
     const Mobility::Hazard hazard = mobility_.HazardOf(state);

@@ -34,6 +34,7 @@ class Backpressure final : public Policy {
     if (--slots_left_ > 0) return;
     const Seating home = Seat(snapshot);
     std::vector<std::vector<Queue>> queues;
+    queues.reserve(home.size());
     for (const Instance& instance : snapshot.instances) queues.push_back(QueuesOf(instance));
     const Frame frame = PlanFrame(home, queues, costs_.move, settings_);
     slots_left_ = frame_slots_ = frame.slots;

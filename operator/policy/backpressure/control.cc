@@ -116,8 +116,9 @@ double WithoutRivalry(const Visits& visits, int slots) {
 double Match(Seating seating, const Visits& visits, Frame& frame) {
   Options options;
   for (const std::vector<Visit>& own : visits) {
-    for (const Visit& visit : own)
+    for (const Visit& visit : own) {
       options.Add({.place = visit.site, .cost = visit.Cost(frame.slots)});
+    }
     options.EndItem();
   }
   Reseat(seating, options);

@@ -40,6 +40,7 @@ const Job& JobBuilder::Outline(size_t i) {
 const Job& JobBuilder::Build(size_t i) {
   Describe(i);
   predictor_.Predict(snapshot_, snapshot_.instances[i].users, slots_, job_.forecast);
+  ChooseCells();
   ChooseSites(i);
   Price();
   return job_;
@@ -54,16 +55,20 @@ void JobBuilder::Describe(size_t i) {
   job_.move_slots = static_cast<int>(std::min(std::ceil(profile.move_slots), slots_ / 2.0));
 }
 
-void JobBuilder::ChooseSites(size_t i) {
+void JobBuilder::ChooseCells() {
   cells_.clear();
   for (const std::vector<model::SiteAmount>& slot : job_.forecast) {
     double uncovered = 0;
     for (const auto [cell, amount] : slot) uncovered += coverage_ * amount;
-    for (auto one = slot.begin(); one != slot.end() && uncovered > 0; uncovered -= one++->amount) {
-      if (std::ranges::find(cells_, one->site) == cells_.end()) cells_.push_back(one->site);
+    for (const auto [cell, amount] : slot) {
+      if (uncovered <= 0) break;
+      uncovered -= amount;
+      if (std::ranges::find(cells_, cell) == cells_.end()) cells_.push_back(cell);
     }
   }
+}
 
+void JobBuilder::ChooseSites(size_t i) {
   const model::Instance& instance = snapshot_.instances[i];
   const int reach = std::min(max_hops_, snapshot_.profiles[instance.profile].max_hops);
   job_.sites.assign(1, seating_.seat(i));

@@ -24,6 +24,7 @@ class JobBuilder {
 
  private:
   void Describe(size_t i);
+  void ChooseCells();
   void ChooseSites(size_t i);
   void Price();
 

@@ -75,26 +75,28 @@ void Predictor::Predict(const model::Snapshot& snapshot, std::span<const int> us
   gatherer_.Resize(snapshot.sites.size());
   forecast.resize(slots);
   if (users.size() == 1) {
-    const model::User& user = snapshot.users[users.front()];
-    const auto chain = chains_.find(user.id);
-    const std::span<const Step> own =
-        chain == chains_.end() ? std::span<const Step>() : chain->second.steps;
-    forecast[0].assign(1, {.site = user.site, .amount = user.demand});
-    for (int slot = 1; slot < slots; ++slot) {
-      for (const SiteAmount& here : forecast[slot - 1]) Spread(own, here);
-      gatherer_.Take(kMostSites, forecast[slot]);
-    }
+    PredictOne(snapshot.users[users.front()], forecast);
     return;
   }
-
   std::vector<Gatherer> sums(slots, gatherer_);
-  for (const int& user : users) {
-    Predict(snapshot, std::span(&user, 1), slots, forecast);
+  for (const int user : users) {
+    PredictOne(snapshot.users[user], forecast);
     for (int slot = 0; slot < slots; ++slot) {
       for (const auto [site, amount] : forecast[slot]) sums[slot].Add(site, amount);
     }
   }
   for (int slot = 0; slot < slots; ++slot) sums[slot].Take(snapshot.sites.size(), forecast[slot]);
+}
+
+void Predictor::PredictOne(const model::User& user, Forecast& forecast) {
+  const auto chain = chains_.find(user.id);
+  const std::span<const Step> own =
+      chain == chains_.end() ? std::span<const Step>() : chain->second.steps;
+  forecast[0].assign(1, {.site = user.site, .amount = user.demand});
+  for (size_t slot = 1; slot < forecast.size(); ++slot) {
+    for (const SiteAmount& here : forecast[slot - 1]) Spread(own, here);
+    gatherer_.Take(kMostSites, forecast[slot]);
+  }
 }
 
 void Predictor::Count(std::vector<Step>& steps, SiteId from, SiteId to, size_t most) {

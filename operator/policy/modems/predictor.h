@@ -68,6 +68,7 @@ class Predictor {
     std::vector<model::SiteId> touched_;
   };
 
+  void PredictOne(const model::User& user, Forecast& forecast);
   static void Count(std::vector<Step>& steps, model::SiteId from, model::SiteId to, size_t most);
   void Spread(std::span<const Step> own, model::SiteAmount here);
 

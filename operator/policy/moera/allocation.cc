@@ -92,12 +92,20 @@ class Allocator {
       choices.push_back({.site = site, .unit_cost = cost, .previous = amount});
       return true;
     };
-    for (const Allocation::Share& share : previous.SharesOf(user.id))
+    for (const Allocation::Share& share : previous.SharesOf(user.id)) {
       offer(share.site, share.amount);
+    }
     const auto sites = static_cast<size_t>(settings_.candidates);
     for (size_t nearest = 0; const SiteId site : snapshot_.topology->Around(user.site)) {
       if (nearest == sites || !offer(site, 0)) break;
       if (problem_.sites[site].capacity > 0) ++nearest;
+    }
+    // A first placement is free. From shares of zero, as in the paper, a new user would be spread
+    // over all its sites, and start replicas that it soon leaves.
+    if (previous.SharesOf(user.id).empty() && choices.size() > first) {
+      std::ranges::min_element(choices.begin() + static_cast<std::ptrdiff_t>(first), choices.end(),
+                               {}, &Subproblem::Choice::unit_cost)
+          ->previous = user.demand;
     }
     problem_.users.push_back({.demand = user.demand, .first = first, .last = choices.size()});
   }

@@ -145,8 +145,9 @@ class Dual {
     for (int site = 0; site < sites_; ++site) {
       const double price = point.prices[site];
       double excess = point.asked[site] - supplies_[site].Offer(price);
-      if (supplies_[site].rigid())
+      if (supplies_[site].rigid()) {
         excess = std::max(excess, -price * (1 + point.asked[site]) / reach_);
+      }
       point.imbalance = std::max(point.imbalance, std::abs(excess));
       point.value += supplies_[site].Value(price);
     }

@@ -165,11 +165,12 @@ TEST_F(CliTest, UsersTextStaysText) {
 TEST_F(CliTest, EachPolicyGetsAModeThatItServes) {
   const std::map<std::string, std::string> modes = {
       {"", "Dedicated"}, {"backpressure", "Shared"}, {"moera", "Split"}, {"offline", "Dedicated"}};
-  for (const auto& [policy, mode] : modes)
+  for (const auto& [policy, mode] : modes) {
     EXPECT_EQ(Run(kTowers, kTrace, {.policy = policy})["mode"], mode);
+  }
   EXPECT_EQ(Run(kTowers, kTrace, {.mode = "Split"})["policy"], "moera");
   EXPECT_THAT(Placements(),
-              testing::StartsWith("time,user,site,shares\n0,ann,west,\"{\"\"east\"\":0."));
+              testing::StartsWith("time,user,site,shares\n0,ann,west,\"{\"\"west\"\":1.0}\"\n"));
   EXPECT_THAT([&] { Run(kTowers, kTrace, {.policy = "moera", .mode = "Shared"}); },
               IsRefusedWith("moera cannot place a Shared service"));
 }

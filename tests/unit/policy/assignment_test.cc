@@ -38,8 +38,9 @@ TEST(Assignment, IsAsCheapAsTheLinearProgram) {
       seats[home] += random.Chance(0.1) ? 2 : 1;
       for (int place = 0; place < std::ssize(seats); ++place) {
         // Whole numbers make ties, and the low places are everyone's favourites.
-        if (place == home || random.Chance(0.4))
+        if (place == home || random.Chance(0.4)) {
           options.Add({place, 1.0 * (place + random.Below(6))});
+        }
       }
       options.EndItem();
     }
@@ -52,8 +53,9 @@ TEST(Assignment, IsAsCheapAsTheLinearProgram) {
       ASSERT_GE(--spare[assignment.places[item]], 0);
     }
     ASSERT_NEAR(total, LeastByClp(options, seats), 1e-6) << trial;
-    for (size_t place = 0; place < seats.size(); ++place)
+    for (size_t place = 0; place < seats.size(); ++place) {
       EXPECT_TRUE(spare[place] == 0 || assignment.prices[place] == 0);
+    }
   }
 }
 

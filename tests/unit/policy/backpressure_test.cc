@@ -82,8 +82,9 @@ TEST(Backpressure, FindsTheBestFrame) {
 TEST(Backpressure, KeepsItsBoundsUnderAFloodFromOneCell) {
   reproduce::Requests requests;
   for (int slot = 0; slot < 1500; ++slot) {
-    for (int count = 0; count < (slot % 500 < 300 ? 10 : 0); ++count)
+    for (int count = 0; count < (slot % 500 < 300 ? 10 : 0); ++count) {
       requests.push_back({slot, count % 2, 90});
+    }
   }
   double closest = 0;
   for (const double urgency : {0.05, 1.0, 2.0}) {
@@ -110,8 +111,9 @@ TEST(Backpressure, DoesNotEndAFrameWhileAMoveIsUnderWay) {
   for (int slot = 0; slot < 100; ++slot) policy->Observe(snapshot);
   instance.held = instance.moving = false;
   int slots = 1;
-  for (; policy->Decide(snapshot).front().site == 1 && slots < 100; ++slots)
+  for (; policy->Decide(snapshot).front().site == 1 && slots < 100; ++slots) {
     policy->Observe(snapshot);
+  }
   EXPECT_EQ(slots, frame);
 }
 

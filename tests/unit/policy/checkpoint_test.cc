@@ -79,9 +79,12 @@ TEST_P(Checkpoint, IsRefusedIfCutShortOrFromALaterRelease) {
 // The files are never regenerated. A new version gets files of its own.
 TEST_P(Checkpoint, OfTheFirstVersionStillOpens) {
   const std::map<std::string, std::pair<std::string, double>> figures = {
-      {"adaptive", {"leaveProbability", 0.2213}},    {"backpressure", {"backlog", 258}},
-      {"distance-mdp", {"stepProbability", 0.0371}}, {"follow-me", {"spend", 4.0192}},
-      {"modems", {"usersKnown", 60}},           {"moera", {"demandShifted", 5.4134}}};
+      {"adaptive", {"leaveProbability", 0.2213}},
+      {"backpressure", {"backlog", 258}},
+      {"distance-mdp", {"stepProbability", 0.0371}},
+      {"follow-me", {"spend", 4.0192}},
+      {"modems", {"usersKnown", 60}},
+      {"moera", {"demandShifted", 5.4134}}};
   const std::string path = "tests/unit/policy/checkpoints/v1/" + GetParam() + ".gz";
   const std::string bytes = Gunzip(ReadFile(path)).value_or("");
   const auto policy = MakePolicy(GetParam(), {});

@@ -86,8 +86,9 @@ bool AnyRoom(const Snapshot& snapshot, const model::Headroom& room,
              const model::Instance& service) {
   for (model::SiteId site = 0; site < std::ssize(snapshot.sites); ++site) {
     if (!snapshot.sites[site].closed && snapshot.profiles[service.profile].may_enter[site] &&
-        room.Fits(service, site))
+        room.Fits(service, site)) {
       return true;
+    }
   }
   return false;
 }

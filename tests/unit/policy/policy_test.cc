@@ -127,8 +127,9 @@ TEST_P(EveryPolicy, SettlesWhenNobodyMoves) {
     Snapshot snapshot = RandomSnapshot(random);
     const auto policy = Make();
     bool moved = true;
-    for (int round = 0; round < 30 && moved; ++round)
+    for (int round = 0; round < 30 && moved; ++round) {
       moved = CarryOut(policy->Decide(snapshot), snapshot);
+    }
     ASSERT_FALSE(moved) << trial;
   }
 }
