@@ -64,6 +64,11 @@ bool Headroom::Covers(const Instance& instance, SiteId site, int copies) const {
   return true;
 }
 
+bool Headroom::Overfull(SiteId site) const {
+  return std::ranges::any_of(std::span(left_).subspan(site * resources_, resources_),
+                             [](int64_t left) { return left < 0; });
+}
+
 int64_t Headroom::Spare(const Instance& instance, SiteId site) const {
   const Resources& demand = snapshot_.profiles[instance.profile].demand;
   int64_t spare = kUnlimited;

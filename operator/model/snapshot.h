@@ -162,6 +162,7 @@ class Headroom {
   bool Fits(const Instance& instance, SiteId site) const;
   // Whether the site is over capacity in a resource that `instance` uses.
   bool Crowds(const Instance& instance, SiteId site) const;
+  bool Overfull(SiteId site) const;
   // How many more like `instance` the site can take. Negative if it has too many.
   int64_t Spare(const Instance& instance, SiteId site) const;
   // These two ignore kNoSite.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <tuple>
 
 namespace edgeroam::policy {
@@ -30,7 +31,8 @@ class GreedyPlacer {
         plan_(snapshot.instances.size()),
         room_(snapshot),
         residents_(snapshot.sites.size()),
-        returns_(snapshot.instances.size()) {
+        returns_(snapshot.instances.size()),
+        room_at_(snapshot.profiles.size()) {
     for (int hops = topology_.diameter() - 1; hops >= 0; --hops) {
       cheapest_from_[hops] = std::min(cheapest_from_[hops], cheapest_from_[hops + 1]);
     }
@@ -145,6 +147,7 @@ class GreedyPlacer {
 
   // Step III, extended to a network that may be full.
   void Relieve(SiteId site) {
+    if (!room_.Overfull(site)) return;
     std::vector<std::tuple<double, bool, size_t>> crowd;
     for (const size_t i : residents_[site]) {
       const Instance& instance = snapshot_.instances[i];
@@ -160,7 +163,8 @@ class GreedyPlacer {
       for (const auto& [score, newcomer, i] : crowd) {
         const Instance& instance = snapshot_.instances[i];
         if (plan_[i].site != site || !room_.Crowds(instance, site)) continue;
-        if (const SiteId target = Refuge(instance, last_resort); target != kNoSite) {
+        if (const SiteId target = AnyRoom(instance) ? Refuge(instance, last_resort) : kNoSite;
+            target != kNoSite) {
           Assign(i, target);
         } else if (newcomer) {
           // Back where it came from, which others may have counted on taking.
@@ -170,6 +174,17 @@ class GreedyPlacer {
         }
       }
     }
+  }
+
+  // Spares a search by each of many instances when the network is full.
+  bool AnyRoom(const Instance& instance) {
+    std::optional<SiteId>& known = room_at_[instance.profile];
+    if (known && (*known == kNoSite || room_.Fits(instance, *known))) return *known != kNoSite;
+    known = kNoSite;
+    for (SiteId site = 0; site < topology_.size() && known == kNoSite; ++site) {
+      if (!snapshot_.sites[site].closed && room_.Fits(instance, site)) known = site;
+    }
+    return known != kNoSite;
   }
 
   // Another site with room. An instance that could stay where it runs gives way to others only for
@@ -194,6 +209,9 @@ class GreedyPlacer {
 
   void Assign(size_t i, SiteId site) {
     room_.Remove(snapshot_.instances[i], plan_[i].site);
+    if (plan_[i].site != kNoSite && !room_.Crowds(snapshot_.instances[i], plan_[i].site)) {
+      std::ranges::fill(room_at_, std::nullopt);
+    }
     room_.Add(snapshot_.instances[i], site);
     plan_[i].site = site;
     if (site != kNoSite) residents_[site].push_back(i);
@@ -220,6 +238,8 @@ class GreedyPlacer {
   std::vector<std::vector<size_t>> residents_;  // by site; may list instances that have left again
   std::vector<SiteId> to_relieve_;
   std::vector<int> returns_;  // by instance
+  std::vector<std::optional<SiteId>>
+      room_at_;  // by profile: a site with room, or kNoSite, if known
 };
 
 }  // namespace

@@ -147,8 +147,12 @@ void Seating::SeatTheDisplaced() {
     if (seats_[i] == kNoSite || snapshot_.instances[i].held || Suits(i, seats_[i])) continue;
     MoveToBestWithRoom(i, /*must_leave=*/false);
   }
+  std::vector<bool> no_room(snapshot_.profiles.size());
   for (size_t i = 0; i < size(); ++i) {
-    if (seats_[i] == kNoSite) MoveToBestWithRoom(i, /*must_leave=*/false);
+    const int profile = snapshot_.instances[i].profile;
+    if (seats_[i] != kNoSite || no_room[profile]) continue;
+    MoveToBestWithRoom(i, /*must_leave=*/false);
+    no_room[profile] = seats_[i] == kNoSite;
   }
 }
 

@@ -97,7 +97,12 @@ float ValueTable::Standing(Mobility::State state, SiteId site) const {
   const int lane = Lane(cell, site);
   const SiteId like = Candidates(cell)[lane];
   const float standing = standing_[Row(state) + lane];
-  return like == site ? standing : standing + Serving(cell, site) - Serving(cell, like);
+  if (like == site) return standing;
+  // Were the later move from here priced as one from the candidate, putting it off would always
+  // pay.
+  const SiteId nearest = Candidates(cell).front();
+  const float later = kind_.shared ? 0 : Move(cell, site, nearest) - Move(cell, like, nearest);
+  return standing + Serving(cell, site) - Serving(cell, like) + later;
 }
 
 float ValueTable::Move(SiteId cell, SiteId from, SiteId to) const {

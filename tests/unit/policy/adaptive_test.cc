@@ -85,6 +85,14 @@ TEST(Adaptive, DoesNotStartAMoveThatWouldEndTooLate) {
   }
 }
 
+TEST(Adaptive, FetchesAnInstanceFromBeyondItsCandidatesThoughMovesAreDear) {
+  const Snapshot network = test::Line(std::vector<int64_t>(60, 1));
+  const model::CostModel costs{.move = model::CostCurve(std::vector{1.0, 1.2}), .max_hops = 100};
+  const auto policy = MakePolicy("adaptive", costs);
+  Teach(*policy, network, Then({}, 59, 300), 1);
+  EXPECT_EQ(After(*policy, network, std::vector(50, 59), 0), 59);
+}
+
 TEST(Adaptive, KeepsWhatItKnowsWhenSitesComeAndGo) {
   const auto policy = MakePolicy("adaptive", {});
   Teach(*policy, test::Line({1, 1, 1, 1}), Then({1}, 3, 2));
