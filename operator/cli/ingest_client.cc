@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "api/workload.h"
 #include "base/text.h"
 #include "kube/base64.h"
 #include "kube/object.h"
@@ -13,7 +14,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr kube::ResourceType kService{.api_version = "v1", .kind = "Service", .plural = "services"};
 constexpr kube::ResourceType kSecret{.api_version = "v1", .kind = "Secret", .plural = "secrets"};
 constexpr size_t kLargestBatch = 2000;
 
@@ -46,7 +46,7 @@ IngestClient::IngestClient(const IngestTarget& target) {
 void IngestClient::Discover(const IngestTarget& target) {
   client_ = std::make_unique<kube::Client>(kube::LoadConfig(target.source), Unthrottled());
   const Json list = client_->Get(
-      kube::WithQuery(kService.Path(target.operator_namespace), "labelSelector",
+      kube::WithQuery(api::Address::kType.Path(target.operator_namespace), "labelSelector",
                       "app.kubernetes.io/name=edgeroam,app.kubernetes.io/component=operator"));
   const Json& services = At(list, {"items"});
   if (services.empty()) {
@@ -67,8 +67,8 @@ void IngestClient::Discover(const IngestTarget& target) {
   } else {
     token = ReadFile(target.token_file);
   }
-  path_ =
-      kService.Path(service.ns, fmt::format("https:{}:ingest", service.name)) + "/proxy" + path_;
+  path_ = api::Address::kType.Path(service.ns, fmt::format("https:{}:ingest", service.name)) +
+          "/proxy" + path_;
   headers_.push_back("Edgeroam-Token: " + FirstLine(token));
 }
 

@@ -243,10 +243,10 @@ void SnapshotBuilder::AddSites() {
   }
 }
 
-kube::ResourceList SnapshotBuilder::FreeOn(const kube::Node& node) const {
-  kube::ResourceList free = node.allocatable;
-  free.Add(Entry(books_.on_node, node.meta.name), -1);
-  return free;
+const kube::ResourceList& SnapshotBuilder::FreeOn(const kube::Node& node) {
+  const auto [free, added] = free_.try_emplace(&node, node.allocatable);
+  if (added) free->second.Add(Entry(books_.on_node, node.meta.name), -1);
+  return free->second;
 }
 
 model::Resources SnapshotBuilder::Densify(const kube::ResourceList& amounts) const {

@@ -47,7 +47,7 @@ class SnapshotBuilder {
   int ProfileFor(const api::EdgeService& service, const Shape& shape);
   bool IsHeld(const Member& member, bool must_leave) const;
   void AddSites();
-  kube::ResourceList FreeOn(const kube::Node& node) const;
+  const kube::ResourceList& FreeOn(const kube::Node& node);
   model::Resources Densify(const kube::ResourceList& amounts) const;
 
   const Context& context_;
@@ -56,6 +56,7 @@ class SnapshotBuilder {
   const std::vector<Member>& members_;
   const Time now_;
   Books books_;
+  std::map<const kube::Node*, kube::ResourceList> free_;
   std::vector<std::string> dimensions_;
   std::multimap<const api::EdgeService*, std::pair<Shape, int>> profiles_;
   std::map<model::Id, int> user_indices_;
