@@ -15,9 +15,8 @@ namespace edgeroam::server {
 struct Handlers {
   std::function<bool()> ready;
   std::function<std::string()> metrics;
-  // By path. These need the token, and answer with JSON.
-  std::map<std::string, std::function<std::string(std::string_view body)>>
-      posts;  // may throw InputError
+  // By path. These need the token, answer with JSON, and may throw InputError.
+  std::map<std::string, std::function<std::string(std::string_view body)>> posts;
   std::map<std::string, std::function<std::string()>> gets;
 };
 

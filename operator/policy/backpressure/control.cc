@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/text.h"
 #include "policy/assignment.h"
@@ -12,9 +13,11 @@ namespace {
 using model::kNoSite;
 using model::SiteId;
 
-// Where a limit on routing binds, requests are assigned in lots of at least one, and at most this
-// many to a site.
-constexpr double kLotsPerSite = 64;
+// Where the limit on routing binds, requests are assigned in lots of at least one. So that no flood
+// can make that problem large, a site takes only so many lots, and a lot chooses among only so many
+// sites.
+constexpr double kLotsPerSite = 256;
+constexpr size_t kSitesPerLot = 32;
 constexpr double kOverLimit = 1e9;
 constexpr int kLongestFrame = 10'000;
 
@@ -30,33 +33,37 @@ std::vector<SiteId> QueueingSites(const model::Snapshot& snapshot,
 }
 
 // `choices` has each user's sites, and `routes` the best of them.
-std::vector<model::Route> RouteWithinLimits(const model::Instance& instance, const Options& choices,
-                                            const std::vector<model::Route>& routes, int sites,
+std::vector<model::Route> RouteWithinLimits(const model::Snapshot& snapshot,
+                                            const model::Instance& instance, const Options& choices,
+                                            const std::vector<model::Route>& routes,
                                             double most_routed) {
+  const int sites = snapshot.topology->size();
   const double lot = std::max(1.0, most_routed / kLotsPerSite);
   const auto lots_of = [&](size_t user) {
-    // One user's flood cannot make the problem larger than the sites can hold.
-    return static_cast<int>(
-        std::min(std::ceil(instance.arrivals[user] / lot), sites * kLotsPerSite));
+    return static_cast<int>(std::ceil(instance.arrivals[user] / lot));
   };
   std::vector<int64_t> seats(sites, static_cast<int64_t>(most_routed / lot));
   seats.push_back(model::kUnlimited);
   Options lots;
   for (size_t user = 0; user < routes.size(); ++user) {
+    std::vector<Option> cheapest(choices[user].begin(), choices[user].end());
+    std::ranges::stable_sort(cheapest, {}, &Option::cost);
+    cheapest.resize(std::min(cheapest.size(), kSitesPerLot));
+    cheapest.push_back({.place = sites, .cost = kOverLimit});
     for (int count = lots_of(user); count > 0; --count) {
-      for (const Option& option : choices[user]) lots.Add(option);
-      lots.Add({.place = sites, .cost = kOverLimit});
+      for (const Option& option : cheapest) lots.Add(option);
       lots.EndItem();
     }
   }
-  const std::vector<int> places = AssignAtLeastCost(lots, seats).value_or(Assignment()).places;
+  const std::optional<Assignment> assignment = AssignAtLeastCost(lots, seats, snapshot.deadline);
+  if (!assignment) return routes;
 
   std::vector<model::Route> limited;
   for (size_t user = 0, next = 0; user < routes.size(); ++user) {
     const int count = lots_of(user);
     if (count == 0) limited.push_back(routes[user]);
     const auto first = std::ssize(limited);
-    for (const int place : std::span(places).subspan(next, count)) {
+    for (const int place : std::span(assignment->places).subspan(next, count)) {
       const SiteId site = place == sites ? routes[user].site : place;
       auto route =
           std::ranges::find(limited.begin() + first, limited.end(), site, &model::Route::site);
@@ -171,9 +178,11 @@ std::vector<model::Route> RouteRequests(const model::Snapshot& snapshot,
     routes.push_back({.user = instance.users[k], .site = best, .weight = 1});
     if (!instance.arrivals.empty()) routed[best] += instance.arrivals[k];
   }
-  if (std::ranges::max(routed) <= settings.most_routed || snapshot.deadline.Passed()) return routes;
-  return RouteWithinLimits(instance, choices, routes, snapshot.topology->size(),
-                           settings.most_routed);
+  const double even_share =
+      std::reduce(routed.begin(), routed.end()) / static_cast<double>(sites.size());
+  const double limit = std::max(settings.most_routed, even_share);
+  if (std::ranges::max(routed) <= limit) return routes;
+  return RouteWithinLimits(snapshot, instance, choices, routes, limit);
 }
 
 double Offload(const Queue& queue, const QueueSettings& settings) {

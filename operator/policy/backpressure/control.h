@@ -38,7 +38,7 @@ struct Queue {
 };
 
 // (16), over the open edge sites that the service may use. If together they cannot take a slot's
-// arrivals, the rest go where they would without a limit.
+// arrivals, the limit on each is raised until they can.
 std::vector<model::Route> RouteRequests(const model::Snapshot& snapshot,
                                         const model::Instance& instance,
                                         std::span<const Queue> queues,

@@ -32,6 +32,9 @@ TEST(Backpressure, RoutesAroundLongQueuesAndWithinTheLimit) {
   EXPECT_THAT(routes(19, 1), ElementsAre(Route{0, 0, 1}));
   EXPECT_THAT(routes(21, 1), ElementsAre(Route{0, 1, 1}));
   EXPECT_THAT(routes(0, 4), UnorderedElementsAre(Route{0, 0, 0.75}, Route{0, 1, 0.25}));
+  const std::vector<Route> flood = routes(0, 1e12);
+  ASSERT_EQ(flood.size(), 3);
+  for (const Route& route : flood) EXPECT_NEAR(route.weight, 1.0 / 3, 0.01);
 }
 
 // Every frame of up to 40 slots, with two services on three sites.
