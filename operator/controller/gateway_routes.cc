@@ -85,7 +85,9 @@ std::string TakeLoads(Context& context, std::string_view body) {
 
 std::string RenderRoutes(const Context& context) {
   Json services = Json::object();
-  for (const auto& [key, routing] : *context.board.routings()) {
+  // Held by name, because the planner may replace the board's own during the loop.
+  const std::shared_ptr<const Routings> routings = context.board.routings();
+  for (const auto& [key, routing] : *routings) {
     const ServicePtr service = context.cluster.services.Get(key);
     if (!service) continue;
     Json backends = Json::object();
