@@ -81,7 +81,7 @@ Time Engine::Decide(const Geography& geography, const Roster& roster, Time now, 
     report_.learned = policy_->Learned();
     figures_shown_ = news_ = true;
   }
-  Interpret(builder, roster, plan, geography, now, verdict);
+  Interpret(builder, roster, std::move(plan), geography, now, verdict);
   return std::min({slot_start_ + spec_->slot, builder.next_change(), splits_.EndDecision()});
 }
 
@@ -143,12 +143,11 @@ bool Engine::BeginSlot(model::Snapshot& snapshot, const Geography& geography) {
   return eventful || !policy_->AtRest();
 }
 
-void Engine::Interpret(const SnapshotBuilder& builder, const Roster& roster,
-                       const model::Plan& plan, const Geography& geography, Time now,
-                       Verdict& verdict) {
+void Engine::Interpret(const SnapshotBuilder& builder, const Roster& roster, model::Plan plan,
+                       const Geography& geography, Time now, Verdict& verdict) {
   for (size_t i = 0; i < plan.size(); ++i) {
     const Member& member = roster.members[i];
-    model::Placement placement = plan[i];
+    model::Placement& placement = plan[i];
     if (member.service->mode == model::Mode::kSplit) {
       splits_.Direct({.member = member,
                       .instance = builder.snapshot().instances[i],

@@ -47,7 +47,7 @@ class Engine {
   void CountSpending(const Roster& roster, const Geography& geography);
   // Returns whether anything happened in the slot that has ended.
   bool BeginSlot(model::Snapshot& snapshot, const Geography& geography);
-  void Interpret(const SnapshotBuilder& builder, const Roster& roster, const model::Plan& plan,
+  void Interpret(const SnapshotBuilder& builder, const Roster& roster, model::Plan plan,
                  const Geography& geography, Time now, Verdict& verdict);
 
   Context& context_;

@@ -14,7 +14,7 @@ std::vector<PriceChange> ReadPrices(const std::string& path, const Network& netw
   enum : uint8_t { kTime, kSite, kPrice };
   const std::string text = ReadTextFile(path);
   Table table(text, path,
-              {{.names = {"time", "timestamp", "datetime", "unixtime", "ts"}},
+              {TimeColumn(),
                {.names = {"site", "siteid", "cell", "cellid", "tower", "towerid"}},
                {.names = {"price", "operation", "cost"}}});
   std::map<std::string, model::SiteId> ids;

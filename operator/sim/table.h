@@ -18,6 +18,11 @@ struct Column {
   bool required = true;
 };
 
+// For Table::Timestamp.
+inline Column TimeColumn() {
+  return {.names = {"time", "timestamp", "datetime", "unixtime", "ts"}};
+}
+
 // Everything throws InputError, naming the file, the line and the column. A column is addressed by
 // its position in `columns`.
 class Table {

@@ -61,7 +61,7 @@ Trace ReadTrace(const std::string& path) {
   enum : uint8_t { kTime, kUser, kCell };
   const std::string text = ReadTextFile(path);
   Table table(text, path,
-              {{.names = {"time", "timestamp", "datetime", "unixtime", "ts"}},
+              {TimeColumn(),
                {.names = {"user", "userid", "ue", "ueid", "device", "deviceid", "taxi", "vehicle"}},
                {.names = {"cell", "cellid", "tower", "towerid"}}});
   Trace trace{.file = path};
