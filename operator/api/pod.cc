@@ -15,7 +15,7 @@ std::string WorkloadOf(const kube::Meta& meta, const Json& labels) {
   const kube::Owner& owner = meta.controller;
   if (owner.kind == StatefulSet::kType.kind) return WorkloadId(owner.kind, meta.ns, owner.name);
   const std::string suffix = "-" + StringAt(labels, {"pod-template-hash"});
-  if (owner.kind != "ReplicaSet" || !owner.name.ends_with(suffix)) return "";
+  if (owner.kind != kReplicaSetType.kind || !owner.name.ends_with(suffix)) return "";
   return WorkloadId(Deployment::kType.kind, meta.ns,
                     owner.name.substr(0, owner.name.size() - suffix.size()));
 }

@@ -119,6 +119,8 @@ Deployment Deployment::FromJson(const Json& json) {
   Deployment deployment{ReadWorkload(kType, json)};
   const Json& spec = At(json, {"spec"});
   deployment.on_hold = IntAt(spec, {"minReadySeconds"}) == kHoldSeconds;
+  deployment.planned_replicas = static_cast<int>(IntAt(json, {"status", "availableReplicas"}) +
+                                                 IntAt(json, {"status", "unavailableReplicas"}));
   deployment.recreates = StringAt(spec, {"strategy", "type"}) == "Recreate";
   const Json& rolling = At(spec, {"strategy", "rollingUpdate"});
   const double unavailable = Scaled(At(rolling, {"maxUnavailable"}), deployment.replicas);

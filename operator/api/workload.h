@@ -68,6 +68,7 @@ struct Workload {
   bool observed = false;  // its controller has seen the present spec
   int updated_replicas = 0;
   int total_replicas = 0;
+  int planned_replicas = 0;     // what a Deployment's ReplicaSets, old and new, are scaled to
   std::string replica_failure;  // why pods cannot be created, if so
 };
 
@@ -82,6 +83,10 @@ struct StatefulSet : Workload {
       .api_version = "apps/v1", .kind = "StatefulSet", .plural = "statefulsets"};
   static StatefulSet FromJson(const Json& json);
 };
+
+// Not cached. One is read only to go back to its template.
+inline constexpr kube::ResourceType kReplicaSetType{
+    .api_version = "apps/v1", .kind = "ReplicaSet", .plural = "replicasets"};
 
 // A core Service: the stable address of an instance.
 struct Address {

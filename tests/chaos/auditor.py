@@ -2,9 +2,10 @@
 server. Like harness.watcher, it knows only what that shows."""
 
 import json
+import sys
 import threading
 import time
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from harness.watcher import serves
 
 # For so long the operator may still act on what it saw before a fault.
 EXCUSED_SECONDS = 45
+REMEMBERED_CHANGES = 40  # of each instance
 
 
 @dataclass
@@ -37,6 +39,7 @@ class Auditor:
         self._quota = quota
         self._pods: dict[str, Pod] = {}
         self._excused: dict[str, float] = {}
+        self._history: dict[str, deque[str]] = defaultdict(lambda: deque(maxlen=REMEMBERED_CHANGES))
         self._stopping = threading.Event()
         self._threads = [
             threading.Thread(target=self._follow, args=arguments, daemon=True)
@@ -84,22 +87,31 @@ class Auditor:
                 item["metadata"]["labels"]["edgeroam.io/instance"], pinned_site(item), serves(item)
             )
             before = self._pods.pop(name, None)
+            state = (
+                "terminating"
+                if "deletionTimestamp" in item["metadata"]
+                else item["status"]["phase"]
+            )
+            self._note(change, item, f"{pod.site} {state} {'serving' * pod.serves}")
             if change != "DELETED" and item["status"]["phase"] != "Failed":
                 self._pods[name] = pod
-            there = sum(other.site == pod.site for other in self._pods.values())
-            self.peak = max(self.peak, there)
-            if there > self._quota:
-                self.violations.append(f"{pod.site} held {there} pods")
+            there = [other.instance for other in self._pods.values() if other.site == pod.site]
+            self.peak = max(self.peak, len(there))
+            if len(there) > self._quota and not before:
+                self._accuse(f"{pod.site} held {len(there)} pods", *there)
             served = any(one.serves and one.instance == pod.instance for one in self._pods.values())
             excused = time.monotonic() < self._excused.get(pod.instance, 0)
             if before and before.serves and not served and not excused:
-                self.violations.append(f"{name} went before its replacement served")
+                self._accuse(f"{name} went before its replacement served", pod.instance)
 
     def _on_migrations(self, change: str, items: list[Json]) -> None:
         known = self.open
         self.open = {} if change == "LISTED" else dict(known)
         for item in items:
             uid, status = item["metadata"]["uid"], item["status"]
+            self._note(
+                change, item, f"{item['spec']['to']} {status['phase']} {status.get('reason', '')}"
+            )
             self.open.pop(uid, None)
             if status["phase"] in FINAL:
                 failed = status["phase"] == "Failed"
@@ -109,6 +121,17 @@ class Auditor:
                 instance = item["metadata"]["labels"]["edgeroam.io/instance"]
                 self.open[uid] = (instance, status["phase"])
         active = Counter(instance for instance, phase in self.open.values() if phase != "Pending")
-        self.violations += [
-            f"{key} had {n} active migrations" for key, n in active.items() if n > 1
-        ]
+        for instance, count in active.items():
+            if count > 1:
+                self._accuse(f"{instance} had {count} active migrations", instance)
+
+    def _note(self, change: str, item: Json, state: str) -> None:
+        meta = item["metadata"]
+        line = f"{meta['resourceVersion']:>8} {time.time():.2f} {change} {meta['name']} {state}"
+        self._history[meta.get("labels", {}).get("edgeroam.io/instance", "")].append(line)
+
+    def _accuse(self, violation: str, *instances: str) -> None:
+        """Prints what led up to it, in the order of etcd."""
+        self.violations.append(violation)
+        changes = sorted(line for one in set(instances) for line in self._history[one].copy())
+        print(f"VIOLATION: {violation}", *changes, sep="\n", file=sys.stderr)

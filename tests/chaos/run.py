@@ -1,5 +1,6 @@
 """The seed fixes the handovers, the edits and the faults. Their timing is the machine's."""
 
+import contextlib
 import random
 import sys
 import threading
@@ -10,16 +11,24 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+import requests
+
 from chaos.relay import relay_to
 from chaos.town import QUOTA, SITES, USERS, Town, patiently
 from harness import objects
+from harness.cluster import ApiError
 from harness.common import eventually
 from harness.scene import Scene
 
 Action = Callable[[Town, random.Random], None]
 
 # The operator outlives these, so its memory can be watched through them.
-MILD: list[Action] = [Town.compact_etcd, Town.stall_connections, Town.fail_pods]
+MILD: list[Action] = [
+    Town.compact_etcd,
+    Town.stall_connections,
+    Town.stall_the_controllers,
+    Town.fail_pods,
+]
 FAULTS: list[Action] = [
     *MILD,
     Town.kill_the_leader,
@@ -34,6 +43,7 @@ EDITS: list[Action] = [
     Town.replace_a_user,
 ]
 MOVES_AT_ONCE = 24
+EDITS_PER_ROUND = 0.01
 
 
 @dataclass
@@ -53,6 +63,10 @@ def in_turn(actions: list[Action], count: int, chance: random.Random) -> list[Ac
 
 def drive(town: Town, chance: random.Random, stopping: threading.Event) -> None:
     while not stopping.wait(0.1):
+        # Edits that meet moves, and each other, are where the rare orders of events are.
+        if chance.random() < EDITS_PER_ROUND:
+            with contextlib.suppress(requests.RequestException, ApiError):
+                town.edit_a_template(chance)
         moving = {instance for instance, phase in town.auditor.open.values() if phase != "Pending"}
         # Now and then a user moves on before its instance has arrived.
         users = [u for u in USERS if f"{USERS[u]}-{u}" not in moving or chance.random() < 0.05]

@@ -63,6 +63,7 @@ class Town:
             )
         for replica in self.replicas:
             replica.start()
+        eventually(lambda: sum(map(objects.is_ready, self.scene.items("pods"))) == len(USERS), 120)
 
     def report(self, events: list[Json], chance: random.Random) -> Json:
         """Like a feed behind a Service: to any replica, until one acknowledges."""
@@ -128,6 +129,10 @@ class Town:
 
     def stall_past_the_lease(self, chance: random.Random) -> None:
         self.relay.stall(13)
+
+    def stall_the_controllers(self, chance: random.Random) -> None:
+        with self.scene.cluster.controllers_paused():
+            time.sleep(chance.uniform(1, 6))
 
     def fail_pods(self, chance: random.Random) -> None:
         for pod in chance.sample(patiently(lambda: self.scene.items("pods")), 6):

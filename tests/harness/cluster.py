@@ -65,6 +65,15 @@ class Cluster:
     def hack(self, *arguments: object) -> str:
         return self.run(REPO / "hack/cluster", *arguments)
 
+    @contextmanager
+    def controllers_paused(self) -> Iterator[None]:
+        """Kubernetes' own controllers then see all that was written meanwhile at once."""
+        self.hack("pause-controllers")
+        try:
+            yield
+        finally:
+            self.hack("resume-controllers")
+
     def install(self, *flags: str) -> None:
         """Installs the chart where only the `restricted` Pod Security level is admitted."""
         labels = {"pod-security.kubernetes.io/enforce": "restricted"}

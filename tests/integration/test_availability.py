@@ -113,6 +113,23 @@ def test_a_lost_site_is_evacuated_within_the_limits_but_not_a_briefly_silent_one
     assert (findings.violations, findings.peak_moves["from a"]) == ([], 2)
 
 
+@pytest.mark.parametrize("lost", ["before", "after"])
+def test_an_edit_keeps_no_instance_at_a_lost_site(scene, fragile, kubelet, lost):
+    fragile(["u"])
+    if lost == "before":
+        set_ready(scene, "a", False)
+        kubelet.set_ready("a", False)
+        scene.await_reason("edgeservices", "web", "Progressing")
+    scene.patch("edgeservices", "web", spec={"template": {"metadata": {"labels": {"edit": "1"}}}})
+    if lost == "after":
+        eventually(lambda: len(kubelet.pods("a")) == 2)
+        set_ready(scene, "a", False)
+        kubelet.set_ready("a", False)
+    assert scene.await_phase("web-u-1", "Succeeded")["from"] == "a"
+    (pod,) = filter(objects.is_ready, scene.items("pods", "edit=1"))
+    assert objects.pinned_site(pod) == "b"
+
+
 def test_a_pod_that_must_stop_first_waits_for_its_node_to_be_deleted(scene, fragile):
     fragile(["u"], move={"strategy": "Recreate"})
     set_ready(scene, "a", False)

@@ -62,59 +62,6 @@ def test_a_shared_instance_follows_the_weight_of_its_users(scene, operator, add_
     scene.await_site("web", "b", replicas=3)
 
 
-def images(scene, instance):
-    return [pod["spec"]["containers"][0]["image"] for pod in scene.pods(instance)]
-
-
-def set_image(scene, image):
-    edited = objects.template()
-    edited["spec"]["containers"][0]["image"] = image
-    scene.patch("edgeservices", "web", spec={"template": edited})
-
-
-def test_template_edits_roll_out_in_place_within_quota(scene, add_site, running):
-    add_site("a", 0, capacity={"instances": 4})
-    add_site("b", 20)
-    running("u", "v", "w")
-    set_image(scene, "busybox:next")
-    scene.await_reason("edgeservices", "web", "Serving")
-    eventually(lambda: [images(scene, f"web-{name}") for name in "uvw"] == [["busybox:next"]] * 3)
-    assert {objects.pinned_site(pod) for pod in scene.items("pods")} == {"a"}
-    assert scene.names("migrations") == []
-
-
-def test_an_edit_at_a_full_site_waits_and_says_why(scene, add_site, running):
-    add_site("a", 0, capacity={"instances": 1})
-    running("u")
-    set_image(scene, "busybox:next")
-    assert "quota" in scene.await_reason("edgeservices", "web", "RolloutWaiting")
-    scene.patch("edgesites", "a", spec={"capacity": {"instances": 2}})
-    eventually(lambda: images(scene, "web-u") == ["busybox:next"])
-
-
-def test_an_edit_that_never_starts_can_be_undone(scene, add_site, running):
-    add_site("a", 0)
-    running("u")
-    (original,) = scene.names("pods")
-    scene.patch("edgeservices", "web", spec={"template": objects.template(schedulerName="none")})
-    eventually(lambda: len(scene.pods("web-u")) == 2)
-    scene.patch("edgeservices", "web", spec={"template": {"spec": {"schedulerName": None}}})
-    scene.await_reason("edgeservices", "web", "Serving")
-    eventually(lambda: scene.names("pods") == [original])
-
-
-def test_an_autoscalers_replica_count_survives_edits_and_moves(scene, operator, add_site, running):
-    add_site("a", 0)
-    add_site("b", 20)
-    running("u")
-    scene.kubectl("scale", "deployment/web-u", "--replicas=2")
-    scene.await_site("web-u", "a", replicas=2)
-    set_image(scene, "busybox:next")
-    eventually(lambda: images(scene, "web-u") == ["busybox:next"] * 2)
-    operator.handover("u", "b")
-    scene.await_site("web-u", "b", replicas=2)
-
-
 def test_deleted_parts_are_made_again(scene, add_site, running):
     add_site("a", 0)
     running("u")

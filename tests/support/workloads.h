@@ -49,6 +49,7 @@ class PodAt {
              .ready = true,
              .containers_ready = true} {}
 
+  PodAt& Outdated() { return Set(&api::Pod::revision, "old"); }
   PodAt& Gated() { return Set(&api::Pod::ready, false); }
   PodAt& Starting() { return Gated().Set(&api::Pod::containers_ready, false); }
   PodAt& ReadySince(Time since) { return Set(&api::Pod::ready_changed, since); }

@@ -26,6 +26,10 @@ rules:
   - apiGroups: [apps]
     resources: [deployments]
     verbs: [get, list, watch, create, patch, delete]
+  # The template to go back to, when an edit that has stalled is in the way of the next.
+  - apiGroups: [apps]
+    resources: [replicasets]
+    verbs: [get]
   - apiGroups: [apps]
     resources: [statefulsets]
     verbs: [get, list, watch, patch]

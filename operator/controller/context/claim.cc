@@ -1,5 +1,7 @@
 #include "controller/context/claim.h"
 
+#include <algorithm>
+
 #include "controller/moves/census.h"
 
 namespace edgeroam::controller {
@@ -18,6 +20,14 @@ void ReserveUpTo(Share& share, const kube::ResourceList& pod, int replicas) {
   share.reserved.Add(pod, replicas);
   share.reserved.RaiseTo(share.used);
   share.reserved.Add(share.used, -1);
+}
+
+// How many pods the old ReplicaSet of an edit is short of, and will make again.
+int MissingOldPods(const api::Workload& workload, const Census& census) {
+  if (!workload.owned() || workload.move()) return 0;
+  const int both_sets = workload.on_hold ? 2 * workload.replicas : workload.planned_replicas;
+  const auto fresh = std::max<int64_t>(workload.replicas, std::ssize(census.fresh));
+  return static_cast<int>(std::max<int64_t>(0, both_sets - fresh - std::ssize(census.stale)));
 }
 
 std::string SiteOfStalePod(const api::Workload& workload, const api::Pod& pod,
@@ -64,7 +74,7 @@ Claim ClaimOf(const api::Workload* workload, const std::vector<PodPtr>& pods,
     if (workload->recreates || share.leaving) {
       ReserveUpTo(share, size, workload->replicas);
     } else {
-      share.reserved.Add(size, missing);
+      share.reserved.Add(size, missing + MissingOldPods(*workload, census));
     }
     if (!share.leaving) share.unscheduled.insert(share.unscheduled.end(), missing, size);
   }

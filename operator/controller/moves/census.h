@@ -12,6 +12,8 @@ namespace edgeroam::controller {
 struct Census {
   Census(const api::Workload& workload, const std::vector<PodPtr>& pods);
 
+  bool any_ready() const { return ready_fresh + ready_stale > 0; }
+
   // What Kubernetes says is wrong with the workload's fresh pods. Empty if nothing.
   std::string trouble;
   std::vector<PodPtr> fresh;  // made from the present template; some may be terminating

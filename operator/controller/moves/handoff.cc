@@ -34,7 +34,8 @@ std::vector<PodPtr> Live(const std::vector<PodPtr>& pods, auto wanted) {
 bool IsWithdrawn(const api::Pod& pod) { return pod.withdrawn.has_value(); }
 
 bool Settled(const api::Workload& workload) {
-  return workload.observed && workload.total_replicas <= workload.updated_replicas;
+  return workload.observed && workload.total_replicas <= workload.updated_replicas &&
+         workload.planned_replicas <= workload.replicas;
 }
 
 bool TargetReady(const api::Workload& workload, const Census& census) {
@@ -155,24 +156,7 @@ Step AwaitDeparture(const api::Workload& workload, const Census& census,
   return step;
 }
 
-}  // namespace
-
-bool HasSwitched(const api::Workload& workload, const Census& census) {
-  return !workload.on_hold || census.holder_is_fresh || !Live(census.stale, IsWithdrawn).empty();
-}
-
-std::vector<PodPtr> ServingPods(const api::Workload& workload, const Census& census,
-                                bool may_switch) {
-  if (workload.custody()) return census.holder ? std::vector{census.holder} : std::vector<PodPtr>();
-  const auto serves = [](const api::Pod& pod) { return pod.ready && !pod.withdrawn; };
-  std::vector<PodPtr> fresh = Live(census.fresh, serves);
-  std::vector<PodPtr> stale = Live(census.stale, serves);
-  if (stale.empty() || (may_switch && std::ssize(fresh) >= workload.replicas)) return fresh;
-  // Without a hold, the old pods leave one by one, and the new ones have to take their share.
-  if (!workload.on_hold) stale.insert(stale.end(), fresh.begin(), fresh.end());
-  return stale;
-}
-
+// For a workload that is on hold.
 Step NextHandoffStep(const api::Workload& workload, const Census& census,
                      const api::MoveSettings& settings, Time now) {
   if (auto pods = Live(census.fresh, IsWithdrawn); !pods.empty()) {
@@ -205,6 +189,38 @@ Step NextHandoffStep(const api::Workload& workload, const Census& census,
   }
   if (now < drained) return {.phase = Phase::kSwitching, .until = drained};
   return {.action = Action::kLiftHold, .phase = Phase::kDraining};
+}
+
+}  // namespace
+
+bool HasSwitched(const api::Workload& workload, const Census& census) {
+  return !workload.on_hold || census.holder_is_fresh || !Live(census.stale, IsWithdrawn).empty();
+}
+
+std::vector<PodPtr> ServingPods(const api::Workload& workload, const Census& census,
+                                bool may_switch) {
+  if (workload.custody()) return census.holder ? std::vector{census.holder} : std::vector<PodPtr>();
+  const auto serves = [](const api::Pod& pod) { return pod.ready && !pod.withdrawn; };
+  std::vector<PodPtr> fresh = Live(census.fresh, serves);
+  std::vector<PodPtr> stale = Live(census.stale, serves);
+  if (stale.empty() || (may_switch && std::ssize(fresh) >= workload.replicas)) return fresh;
+  // Without a hold, the old pods leave one by one, and the new ones have to take their share.
+  if (!workload.on_hold) stale.insert(stale.end(), fresh.begin(), fresh.end());
+  return stale;
+}
+
+Step NextEditStep(const api::Workload& workload, const Census& census,
+                  const api::MoveSettings& settings, Time now) {
+  if (workload.on_hold) return NextHandoffStep(workload, census, settings, now);
+  if (workload.recreates || !workload.pinned()) return {.action = Action::kFinish};
+  // If the new pods falter before Kubernetes has deleted the old ones, those are needed again.
+  if (census.ready_fresh < workload.replicas) {
+    return {.action = census.ready_stale > 0 ? Action::kHold : Action::kFinish};
+  }
+  const bool old_set_remains =
+      census.live_stale > 0 ||
+      (!workload.observed && workload.planned_replicas > workload.replicas);
+  return {.action = old_set_remains ? Action::kWait : Action::kFinish, .phase = Phase::kDraining};
 }
 
 Step NextMoveStep(const api::Workload& workload, const Census& census,

@@ -11,6 +11,10 @@
 // That takes no hook in any container, and if the operator stops at any step, some ready pod is
 // left in the Service. A rollback and a template edit are the same handoff with other pods as new.
 //
+// Kubernetes reads only the latest spec. If the template changed again before it had seen the hold
+// lifted, it would take the serving pods for unavailable, and delete those instead of the old ones.
+// So no handoff begins until the last one's old pods are being deleted.
+//
 // With state, the first step ends when a new pod holds that; see custody.h.
 
 #ifndef EDGEROAM_CONTROLLER_MOVES_HANDOFF_H_
@@ -30,6 +34,7 @@ struct Step {
     kWait,      // until something changes, or `until`
     kWithdraw,  // `pods` from the Service
     kRestore,   // `pods` to the Service
+    kHold,
     kLiftHold,
     kDelete,    // `pods`
     kRollBack,  // towards `outcome`
@@ -58,9 +63,9 @@ bool HasSwitched(const api::Workload& workload, const Census& census);
 std::vector<PodPtr> ServingPods(const api::Workload& workload, const Census& census,
                                 bool may_switch);
 
-// For a workload that is on hold.
-Step NextHandoffStep(const api::Workload& workload, const Census& census,
-                     const api::MoveSettings& settings, Time now);
+// For an owned workload that is not moving. kFinish means that no edit is rolling out.
+Step NextEditStep(const api::Workload& workload, const Census& census,
+                  const api::MoveSettings& settings, Time now);
 
 // For a workload that is moving. `called_off` rolls it back, unless it is too late for that.
 Step NextMoveStep(const api::Workload& workload, const Census& census,

@@ -131,81 +131,10 @@ void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {
 }
 
 Result InstanceReconciler::AtRest(const Instance& instance, Trouble& trouble) {
-  const api::Workload& workload = *instance.workload;
-  if (!workload.owned()) return starter_.Consider(instance);
-
-  const api::EdgeService& service = *instance.service;
-  const Census census(workload, instance.pods);
-  const bool outdated =
-      service.pod_requests &&
-      (!workload.pinned() ||
-       workload.assignment.value_or(api::Assignment()).applied != DeploymentRevision(service));
-  if (!workload.on_hold) {
-    // Kubernetes may not have seen the hold lifted. After another change of template it would then
-    // take the serving pods for unavailable, and delete those instead of the old ones.
-    if (census.live_stale > 0 && census.ready_fresh >= std::max(workload.replicas, 1)) {
-      return migrations_.Postpone(instance, "a template edit is rolling out");
-    }
-    if (outdated && StartRollout(instance, census, trouble)) return Result::Done();
-    return instance.id.site.empty() ? starter_.Consider(instance)
-                                    : resizer_.Resize(instance, trouble);
-  }
-
-  // A further edit may overtake a rollout only while the old pods are the ones that serve.
-  const Step step = NextHandoffStep(workload, census, service.move, context_.clock.Now());
-  const bool stalled = step.action == Step::Action::kWait && step.phase < api::Phase::kSwitching;
-  if (outdated && stalled && StartRollout(instance, census, trouble)) return Result::Done();
-  if (const api::Custody* custody = workload.custody();
-      stalled && custody && custody->failures > 0) {
-    trouble = {reason::kTransferFailed,
-               fmt::format("{}: {}", instance.id.ObjectName(), custody->error)};
-  }
-  const Result postponed = migrations_.Postpone(instance, "a template edit is rolling out");
-  return writer_.Perform(workload, step).Or(postponed);
-}
-
-bool InstanceReconciler::StartRollout(const Instance& instance, const Census& census,
-                                      Trouble& trouble) {
-  const api::EdgeService& service = *instance.service;
-  const api::Workload& workload = *instance.workload;
-  const auto geography = context_.geography.Get();
-  const model::SiteId site = geography->Named(workload.pin().site);
-  if (site == model::kNoSite || !service.pod_requests) return false;  // It has to move first.
-
-  const bool new_pods = workload.revision != service.revision || !workload.pinned();
-  Rollout rollout = new_pods || workload.on_hold ? Rollout::kHeld : Rollout::kSurge;
-  // With nothing serving there is nothing to protect, and a broken instance can be mended at a full
-  // site. State is worth waiting for, unless its pod is failing.
-  const bool broken = census.ready_fresh + census.ready_stale == 0 &&
-                      (!census.holder || !census.holder->trouble.empty());
-  if (service.move.recreate || (new_pods && broken)) {
-    rollout = Rollout::kRecreate;
-  }
-
-  const int replicas = service.replicas.value_or(workload.replicas);
-  Admission admission =
-      instance.AdmissionAt(*geography, site, service.constraints, *service.pod_requests, replicas);
-  if (rollout != Rollout::kHeld || workload.on_hold) {
-    // The new pods take the place of the present ones, so only growth needs room.
-    kube::ResourceList present;
-    present.Add(workload.pod_requests, workload.replicas);
-    admission.amount.RaiseTo(present);
-    admission.amount.Add(present, -1);
-    admission.pods = std::max(0, replicas - workload.replicas);
-  }
-  if (const auto refusal = context_.ledger.Reserve(admission)) {
-    trouble = {
-        reason::kRolloutWaiting,
-        fmt::format("{} cannot start its new pods: {}; make room, or set move.strategy: Recreate",
-                    instance.id.ObjectName(), refusal->message)};
-    return false;
-  }
-  // Apply cannot drop the rolling update's fields, which the operator's patches own as well.
-  if (rollout == Rollout::kRecreate && !workload.recreates) writer_.SetRollout(workload, rollout);
-  writer_.Apply(service, workload.assignment.value_or(api::Assignment()), rollout,
-                instance.id.site.empty() ? service.replicas : replicas, &workload);
-  context_.ledger.Release(admission.instance);
-  return true;
+  if (!instance.workload->owned()) return starter_.Consider(instance);
+  if (const std::optional<Result> editing = editor_.Advance(instance, trouble)) return *editing;
+  return instance.id.site.empty() ? starter_.Consider(instance)
+                                  : resizer_.Resize(instance, trouble);
 }
 
 void InstanceReconciler::EnsureAddress(const Instance& instance, Trouble& trouble) {

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "controller/moves/custodian.h"
+#include "controller/moves/editor.h"
 #include "controller/moves/instance.h"
 #include "controller/moves/migration_book.h"
 #include "controller/moves/move_driver.h"
@@ -37,7 +38,6 @@ class InstanceReconciler {
   kube::Result Converge(const Instance& instance, Trouble& trouble);
   void Create(const Instance& instance, Trouble& trouble);
   kube::Result AtRest(const Instance& instance, Trouble& trouble);
-  bool StartRollout(const Instance& instance, const Census& census, Trouble& trouble);
   void EnsureAddress(const Instance& instance, Trouble& trouble);
 
   Context& context_;
@@ -46,6 +46,7 @@ class InstanceReconciler {
   MigrationBook migrations_;
   MoveStarter starter_{context_, client_, writer_, migrations_};
   MoveDriver driver_{context_, writer_, migrations_};
+  Editor editor_{context_, writer_, migrations_};
   Resizer resizer_{context_, writer_};
   Custodian custodian_{context_, client_};
 };

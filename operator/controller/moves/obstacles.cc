@@ -35,9 +35,14 @@ std::optional<api::Problem> CheckStrategy(const api::Workload& workload,
   return std::nullopt;
 }
 
+// An owned Deployment may be left as Recreate by an edit, but each move sets the strategy anew.
+bool MovesByRecreating(const api::Workload& workload, const api::MoveSettings& settings) {
+  return workload.owned() ? settings.recreate : workload.recreates;
+}
+
 std::optional<api::Problem> CheckVolumes(const Cluster& cluster, const api::Workload& workload,
                                          const api::MoveSettings& settings) {
-  if (workload.owned() ? settings.recreate : workload.recreates) return std::nullopt;
+  if (MovesByRecreating(workload, settings)) return std::nullopt;
   for (const std::string& name : workload.volume_claims) {
     const auto claim = cluster.volume_claims.Get(kube::ObjectKey(workload.meta.ns, name));
     if (!claim || !claim->one_node) continue;
@@ -53,17 +58,18 @@ std::optional<api::Problem> CheckVolumes(const Cluster& cluster, const api::Work
 
 // Nobody can know whether a pod on a silent node still runs, or fetch its state.
 std::optional<api::Problem> CheckReachable(const Cluster& cluster, const Geography& geography,
-                                           const api::Workload& workload) {
-  if (!workload.custody() && !workload.recreates) return std::nullopt;
+                                           const api::Workload& workload,
+                                           const api::MoveSettings& settings) {
+  const bool recreates = MovesByRecreating(workload, settings);
+  if (!workload.custody() && !recreates) return std::nullopt;
   for (const PodPtr& pod : cluster.pods.ListByIndex(workload.id())) {
-    const bool matters = workload.recreates || workload.custody()->pod == pod->meta.uid;
+    const bool matters = recreates || workload.custody()->pod == pod->meta.uid;
     if (!matters || !geography.IsSilent(pod->node)) continue;
     return About(
         workload, reason::kNodeLost,
         fmt::format("{} node {}, which is not ready; mend the node, or delete it to {}",
-                    workload.recreates ? "must first stop its pod on" : "has its state on",
-                    pod->node,
-                    workload.recreates ? "vouch that the pod is gone" : "start afresh elsewhere"));
+                    recreates ? "must first stop its pod on" : "has its state on", pod->node,
+                    recreates ? "vouch that the pod is gone" : "start afresh elsewhere"));
   }
   return std::nullopt;
 }
@@ -101,7 +107,7 @@ std::optional<api::Problem> CheckMovable(const Cluster& cluster, const Geography
                                          const api::MoveSettings& settings) {
   if (auto problem = CheckStrategy(workload, settings)) return problem;
   if (auto problem = CheckVolumes(cluster, workload, settings)) return problem;
-  if (auto problem = CheckReachable(cluster, geography, workload)) return problem;
+  if (auto problem = CheckReachable(cluster, geography, workload, settings)) return problem;
   return CheckFight(cluster, workload);
 }
 

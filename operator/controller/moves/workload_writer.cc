@@ -43,6 +43,21 @@ void WorkloadWriter::Apply(const api::EdgeService& service, api::Assignment assi
   context_.cluster.deployments.Remember(client_.Apply(path, deployment));
 }
 
+void WorkloadWriter::Revert(const api::EdgeService& service, const api::Workload& workload,
+                            const api::Pod& model, std::optional<int> replicas) {
+  const Json old_set =
+      client_.Get(api::kReplicaSetType.Path(model.meta.ns, model.meta.controller.name));
+  api::Assignment assignment = workload.assignment.value_or(api::Assignment());
+  assignment.applied.clear();
+  assignment.pod_requests = model.requests;
+  // Applied, not patched, so that the next edit can remove whatever this one brings back.
+  Json deployment = DeploymentFor(service, assignment, Rollout::kHeld, replicas);
+  deployment["metadata"]["resourceVersion"] = std::to_string(workload.meta.version);
+  Json& pod = deployment["spec"]["template"] = At(old_set, {"spec", "template"});
+  pod["metadata"]["labels"].erase("pod-template-hash");
+  context_.cluster.deployments.Remember(client_.Apply(workload.path(), deployment));
+}
+
 void WorkloadWriter::Reassign(const api::Workload& workload, const api::Assignment& assignment,
                               std::optional<Rollout> rollout) {
   Json patch;
@@ -88,6 +103,7 @@ kube::Result WorkloadWriter::Perform(const api::Workload& workload, const Step& 
       SetServing(*pod, step.action == Step::Action::kRestore);
     }
   }
+  if (step.action == Step::Action::kHold) SetRollout(workload, Rollout::kHeld);
   if (step.action == Step::Action::kLiftHold) {
     const bool rolling_back = workload.move() && workload.move()->rollback;
     if (workload.move() && !rolling_back) {

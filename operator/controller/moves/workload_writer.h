@@ -24,6 +24,9 @@ class WorkloadWriter {
   // autoscaler.
   void Apply(const api::EdgeService& service, api::Assignment assignment, Rollout rollout,
              std::optional<int> replicas, const api::Workload* present = nullptr);
+  // Puts a Deployment that is on hold back to the template of its old pod `model`.
+  void Revert(const api::EdgeService& service, const api::Workload& workload, const api::Pod& model,
+              std::optional<int> replicas);
   // Stores `assignment`, and changes the pin and the rollout in the same write where those differ.
   void Reassign(const api::Workload& workload, const api::Assignment& assignment,
                 std::optional<Rollout> rollout);

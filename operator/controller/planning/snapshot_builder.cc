@@ -7,6 +7,7 @@
 #include <cmath>
 #include <set>
 
+#include "controller/moves/census.h"
 #include "controller/moves/obstacles.h"
 #include "controller/moves/pinning.h"
 
@@ -260,7 +261,12 @@ std::string SnapshotBuilder::WhyHeld(const Member& member) const {
         move->rollback || assignment.by_hand || member.LastHandover() <= move->started;
     return settled ? "a move is under way" : "";
   }
-  if (workload.on_hold) return "a template edit is rolling out";
+  if (workload.on_hold) {
+    const bool stranded =
+        closed_[site] &&
+        !Census(workload, context_.cluster.pods.ListByIndex(workload.id())).any_ready();
+    return stranded ? "" : "a template edit is rolling out";
+  }
   if (closed_[site] || IsForbidden(member, site) || member.LastHandover() >= assignment.chosen_at) {
     return "";
   }

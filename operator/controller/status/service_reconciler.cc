@@ -96,7 +96,7 @@ struct Tally {
     const Census census(*workload, context.cluster.pods.ListByIndex(workload->id()));
     ++placed;
     if (!id.site.empty()) replicas[id.site] = workload->replicas;
-    if (census.ready_fresh + census.ready_stale > 0) ++serving;
+    if (census.any_ready()) ++serving;
     if (workload->move()) {
       ++moving;
     } else if (!problem) {
@@ -111,8 +111,7 @@ struct Tally {
         !workload->owned() ||
         (workload->assignment && workload->assignment->applied == DeploymentRevision(service));
     const bool complete = census.ready_fresh >= workload->replicas && !workload->on_hold;
-    if (current && (complete || (move && !move->leaving.site.empty() &&
-                                 census.ready_fresh + census.ready_stale > 0))) {
+    if (current && (complete || (move && !move->leaving.site.empty() && census.any_ready()))) {
       ++settled;
     }
 

@@ -87,6 +87,10 @@ std::vector<Case> Cases() {
        referenced,
        {PodAt("a").Deleted(Time(200s)), starting},
        150s},
+      {"WaitsWhileKubernetesWouldReplaceTheSource",
+       With(lifted, &W::planned_replicas, 2),
+       {target},
+       20s},
       {"Succeeds", lifted, {target}, 20s, false, Action::kFinish, "Migrated"},
       {"NoticesAnOverwrittenAffinity",
        With(held, &W::constraints, kube::NodeConstraints()),
@@ -142,6 +146,29 @@ TEST_P(Handoff, TakesTheStep) {
 
 INSTANTIATE_TEST_SUITE_P(, Handoff, testing::ValuesIn(Cases()),
                          [](const auto& test) { return test.param.name; });
+
+Action AfterTheHold(const api::Workload& workload, const std::vector<PodPtr>& pods) {
+  return NextEditStep(workload, Census(workload, pods), kSettings, Time()).action;
+}
+
+TEST(Edit, LastsUntilKubernetesHasLetTheOldSetGo) {
+  api::Workload lifted = test::OwnedAt("a");
+  lifted.planned_replicas = 2;
+  lifted.observed = false;
+  EXPECT_EQ(AfterTheHold(lifted, {PodAt("a")}), Action::kWait) << "the old pod has only failed";
+  lifted.observed = true;
+  EXPECT_EQ(AfterTheHold(lifted, {PodAt("a").Outdated(), PodAt("a")}), Action::kWait);
+  EXPECT_EQ(AfterTheHold(lifted, {PodAt("a").Outdated().Deleted(Time()), PodAt("a")}),
+            Action::kFinish);
+}
+
+TEST(Edit, GoesBackOnHoldIfOnlyTheOldPodsCanServe) {
+  const api::Workload lifted = test::OwnedAt("a");
+  const PodPtr faltering = PodAt("a").Starting();
+  EXPECT_EQ(AfterTheHold(lifted, {PodAt("a").Outdated().Withdrawn(Time()), faltering}),
+            Action::kHold);
+  EXPECT_EQ(AfterTheHold(lifted, {PodAt("a").Outdated().Starting(), faltering}), Action::kFinish);
+}
 
 }  // namespace
 }  // namespace edgeroam::controller

@@ -36,6 +36,18 @@ TEST(Claim, CountsPodsUntilTheyAreGone) {
   EXPECT_EQ(PodsBySite(nullptr, {PodAt("a")}), "a1");
 }
 
+TEST(Claim, KeepsTheRoomOfAnEditsOldPodWhileKubernetesWouldReplaceIt) {
+  api::Workload edited = test::OwnedAt("a");
+  edited.on_hold = true;
+  EXPECT_EQ(PodsBySite(&edited, {PodAt("a")}), "a2");
+  edited.on_hold = false;
+  edited.planned_replicas = 2;
+  EXPECT_EQ(PodsBySite(&edited, {PodAt("a")}), "a2");
+  EXPECT_EQ(PodsBySite(&edited, {PodAt("a").Outdated().Deleted(Time()), PodAt("a")}), "a2");
+  edited.planned_replicas = 1;
+  EXPECT_EQ(PodsBySite(&edited, {PodAt("a")}), "a1");
+}
+
 class LedgerTest : public testing::Test {
  protected:
   static NodePtr NodeOf(const std::string& name, int cpus) {
