@@ -1,7 +1,5 @@
 """An edit to the template rolls out in place, within the quota, and with no gap in service."""
 
-import time
-
 import pytest
 
 from harness import objects
@@ -104,16 +102,20 @@ def test_an_edit_that_also_adds_replicas_needs_room_for_two_whole_sets(scene, ad
     eventually(lambda: len(scene.items("pods", "edit=1")) == len(scene.items("pods")) == 2)
 
 
-def test_a_move_waits_until_kubernetes_has_seen_the_end_of_an_edit(scene, add_site, running):
+def test_a_move_right_after_an_edit_can_be_rolled_back_to_the_edited_pod(
+    scene, add_site, running, kubelet
+):
     add_site("a", 0)
-    add_site("b", 20)
+    add_site("b", 20, node={"manual": True})
     running("u", move={"drainSeconds": 2})
     set_image(scene, "busybox:next")
     eventually(lambda: [objects.is_ready(pod) for pod in scene.pods("web-u")] == [True, True])
-    scene.create(objects.migration("next", "b", user="u"))
+    edited = scene.names("pods")[images(scene, "web-u").index("busybox:next")]
     with scene.cluster.controllers_paused():
-        assert on_hold(scene, "web-u")
-        generation = scene.get("deployments", "web-u")["metadata"]["generation"]
-        eventually(lambda: scene.get("deployments", "web-u")["metadata"]["generation"] > generation)
-        time.sleep(1)  # for a move that would not wait
-    scene.await_site("web-u", "b")
+        eventually(lambda: not on_hold(scene, "web-u"))
+        scene.create(objects.migration("away", "b", user="u"))
+        scene.await_phase("away", "Pending", "InstanceBusy")
+    eventually(lambda: kubelet.pods("b"))
+    scene.delete("migrations", "away")
+    kubelet.reap("b")
+    eventually(lambda: scene.names("pods") == [edited])
