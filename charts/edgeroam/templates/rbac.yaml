@@ -26,10 +26,10 @@ rules:
   - apiGroups: [apps]
     resources: [deployments]
     verbs: [get, list, watch, create, patch, delete]
-  # The template to go back to, when an edit that has stalled is in the way of the next.
+  # For the template to go back to after a stalled edit, and to see a rollback through.
   - apiGroups: [apps]
     resources: [replicasets]
-    verbs: [get]
+    verbs: [get, list]
   - apiGroups: [apps]
     resources: [statefulsets]
     verbs: [get, list, watch, patch]

@@ -19,8 +19,6 @@ namespace reason = api::reason;
 constexpr Duration kRefusalPatience = 10s;
 // How long a pod may outstay its grace period, as on a lost node, before a move ends without it.
 constexpr Duration kTerminationPatience = 1min;
-// A ReplicaSet that is scaled down may yet create the pod that it was just asked for.
-constexpr Duration kShortestRollback = 1s;
 // At least a second, since the times of conditions are rounded down to one.
 constexpr Duration kSteadyReadiness = 2s;
 constexpr int kMostTransferFailures = 4;
@@ -136,7 +134,7 @@ Step AwaitDeparture(const api::Workload& workload, const Census& census,
   Time end = move.started + (2 * TimeAllowed(workload, settings)) + settings.drain +
              workload.grace_period + kTerminationPatience;
   if (census.stale.empty() && Settled(workload)) {
-    end = move.rollback ? move.started + kShortestRollback : now;
+    end = now;
   } else if (!census.stale.empty() && census.live_stale == 0) {
     Time last;
     for (const PodPtr& pod : census.stale) last = std::max(last, pod->meta.deleted.value_or(now));

@@ -9,6 +9,9 @@ using api::Phase;
 using kube::Result;
 namespace reason = api::reason;
 
+// ReplicaSets are many and rarely needed, so they are not watched.
+constexpr std::chrono::milliseconds kReplicaSetPoll(500);
+
 // Whether the policy now wants the instance elsewhere, because its users have moved on.
 bool Outdated(const Instance& instance) {
   const Decision* wanted = instance.WantedMove();
@@ -42,8 +45,7 @@ Result MoveDriver::Advance(const Instance& instance) {
   const Cue cue = CueOf(context_, instance, census);
   const Step step = NextMoveStep(workload, census, instance.service->move, called_off, now, cue);
   if (step.action == Step::Action::kFinish || (migration && migration->finished())) {
-    Conclude(instance, migration, step.outcome);
-    return Result::Done();
+    return Conclude(instance, migration, step.outcome);
   }
   if (step.action == Step::Action::kRollBack) RollBack(workload, step.outcome);
   const Result result = writer_.Perform(workload, step).Or(postponed);
@@ -81,14 +83,17 @@ void MoveDriver::RollBack(const api::Workload& workload, const api::Outcome& out
 }
 
 // The Migration is finished before the workload forgets it, so a kill in between loses no outcome.
-void MoveDriver::Conclude(const Instance& instance, const api::Migration* migration,
-                          const api::Outcome& outcome) {
+Result MoveDriver::Conclude(const Instance& instance, const api::Migration* migration,
+                            const api::Outcome& outcome) {
   const api::Workload& workload = *instance.workload;
   const api::Move& move = *workload.move();
   if (move.rollback) {
-    // The cache may never have shown the abandoned pod. Its room must not be freed while it exists.
+    // The abandoned pod may still be in admission, or unknown to the cache, and needs its room.
+    if (writer_.ReplicaSetsAreBusy(workload)) return Result::After(kReplicaSetPoll);
     writer_.RefreshPods(workload);
-    if (context_.cluster.pods.ListByIndex(workload.id()).size() > instance.pods.size()) return;
+    if (context_.cluster.pods.ListByIndex(workload.id()).size() > instance.pods.size()) {
+      return Result::Done();
+    }
   }
   if (migration && !migration->finished()) {
     api::MigrationStatus status = Started(migration->status, move);
@@ -102,6 +107,7 @@ void MoveDriver::Conclude(const Instance& instance, const api::Migration* migrat
   writer_.Reassign(
       workload, assignment,
       move.rollback && !workload.recreates ? std::optional(Rollout::kSurge) : std::nullopt);
+  return Result::Done();
 }
 
 }  // namespace edgeroam::controller

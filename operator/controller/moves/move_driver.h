@@ -20,8 +20,8 @@ class MoveDriver {
  private:
   void RollBack(const api::Workload& workload, const api::Outcome& outcome);
   // `migration` is null if somebody has deleted it.
-  void Conclude(const Instance& instance, const api::Migration* migration,
-                const api::Outcome& outcome);
+  kube::Result Conclude(const Instance& instance, const api::Migration* migration,
+                        const api::Outcome& outcome);
 
   Context& context_;
   WorkloadWriter& writer_;

@@ -128,13 +128,27 @@ void WorkloadWriter::Refresh(const std::string& workload_id) {
 }
 
 void WorkloadWriter::RefreshPods(const api::Workload& workload) {
+  const Json list = ListSelected(api::Pod::kType, workload);
+  for (const Json& pod : At(list, {"items"})) context_.cluster.pods.Remember(pod);
+}
+
+bool WorkloadWriter::ReplicaSetsAreBusy(const api::Workload& workload) {
+  if (workload.type.kind != api::Deployment::kType.kind) return false;
+  const Json list = ListSelected(api::kReplicaSetType, workload);
+  return std::ranges::any_of(At(list, {"items"}), [&](const Json& set) {
+    const kube::Meta meta = kube::Meta::FromJson(set);
+    return meta.controller.uid == workload.meta.uid &&
+           IntAt(set, {"status", "observedGeneration"}) < meta.generation;
+  });
+}
+
+Json WorkloadWriter::ListSelected(const kube::ResourceType& type, const api::Workload& workload) {
   std::vector<std::string> labels;
   for (const auto& [key, value] : workload.selector) {
     labels.emplace_back(key).append("=").append(value);
   }
-  const Json list = client_.Get(
-      kube::WithQuery(api::Pod::kType.Path(workload.meta.ns), "labelSelector", Join(labels, ",")));
-  for (const Json& pod : At(list, {"items"})) context_.cluster.pods.Remember(pod);
+  return client_.Get(
+      kube::WithQuery(type.Path(workload.meta.ns), "labelSelector", Join(labels, ",")));
 }
 
 void WorkloadWriter::Patch(const api::Workload& workload, Json patch) {

@@ -44,8 +44,11 @@ class WorkloadWriter {
   // These read from the server, for when the cache may be behind and that matters.
   void Refresh(const std::string& workload_id);
   void RefreshPods(const api::Workload& workload);
+  // Whether one has yet to act on its latest spec. Until then a pod that it asked for can appear.
+  bool ReplicaSetsAreBusy(const api::Workload& workload);
 
  private:
+  Json ListSelected(const kube::ResourceType& type, const api::Workload& workload);
   void Patch(const api::Workload& workload, Json patch);
 
   Context& context_;
