@@ -52,9 +52,12 @@ def test_the_tarball_as_its_krew_manifest_describes_it(packages, tmp_path, monke
     link = tmp_path / "link"
     link.symlink_to(tmp_path / platform["bin"])
     assert run(link, "--version").strip() == VERSION
-    needed = re.findall(r"(\S+)\.so\S* => (\S+)", run("ldd", link.resolve()))
-    from_the_machine = {name for name, path in needed if not path.startswith(str(tmp_path))}
-    assert from_the_machine <= {"libc", "libm", "libresolv"}
+    needed = dict(re.findall(r"(\S+) => (\S+)", run("ldd", link.resolve())))
+    from_the_machine = {name for name, path in needed.items() if not path.startswith(str(tmp_path))}
+    # The parts of glibc work only together, so none of them may be brought along.
+    glibc = {os.path.basename(path) for path in run("dpkg", "--listfiles", "libc6").splitlines()}
+    assert "libc.so.6" in from_the_machine
+    assert from_the_machine == glibc & needed.keys()
     does_its_job(tmp_path, monkeypatch)
 
 
