@@ -6,23 +6,22 @@ import http.server
 import json
 import ssl
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from harness.common import Json, eventually, run
 from harness.network import join_network
-from harness.objects import pinned_site
 from harness.scene import Scene
 
 
 def _configuration(scene: Scene, port: int, certificate: Path) -> Json:
-    pods = {"apiGroups": [""], "apiVersions": ["v1"], "resources": ["pods"]}
+    kinds = {"apiGroups": [""], "apiVersions": ["v1"], "resources": ["pods", "services"]}
     webhook = {
         "name": "slow.example.com",
         "admissionReviewVersions": ["v1"],
         "sideEffects": "None",
         "timeoutSeconds": 30,
-        "rules": [{**pods, "operations": ["CREATE"]}],
+        "rules": [{**kinds, "operations": ["CREATE"]}],
         "namespaceSelector": {"matchLabels": {"kubernetes.io/metadata.name": scene.namespace}},
         "clientConfig": {
             "url": f"https://127.0.0.1:{port}/",
@@ -38,8 +37,10 @@ def _configuration(scene: Scene, port: int, certificate: Path) -> Json:
 
 
 @contextlib.contextmanager
-def pods_held_in_admission(scene: Scene, site: str, scratch: Path) -> Iterator[threading.Event]:
-    """Pods for `site` are admitted only when the block ends. The event tells that one waits."""
+def held_in_admission(
+    scene: Scene, holds: Callable[[Json], bool], scratch: Path
+) -> Iterator[threading.Event]:
+    """Delays the chosen pods and Services until the block ends. The event is set once one waits."""
     asked, waiting, released = threading.Event(), threading.Event(), threading.Event()
 
     class Handler(http.server.BaseHTTPRequestHandler):
@@ -47,7 +48,7 @@ def pods_held_in_admission(scene: Scene, site: str, scratch: Path) -> Iterator[t
             review = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
             request = review.pop("request")
             asked.set()
-            if pinned_site(request["object"]) == site:
+            if holds(request["object"]):
                 waiting.set()
                 released.wait()
             body = json.dumps(review | {"response": {"uid": request["uid"], "allowed": True}})

@@ -83,6 +83,7 @@ def running(scene, operator):
         scene.create(*(objects.user(name, cell=cell) for name in users), objects.service(**spec))
         for name in users:
             scene.await_site(f"web-{name}", cell, spec.get("replicas", 1))
+        eventually(lambda: {f"web-{name}" for name in users} <= set(scene.names("services")))
 
     return start
 

@@ -1,7 +1,8 @@
 """What is wrong only in context gets a condition and an Event, and stops nothing else."""
 
 from harness import objects
-from harness.common import eventually
+from harness.common import consistently, eventually
+from harness.webhook import held_in_admission
 
 
 def test_sites_report_empty_pools_and_shared_cells(scene, operator, add_site, running):
@@ -45,6 +46,21 @@ def test_a_bad_template_leaves_running_instances_alone(
     operator.handover("u", "b")
     scene.await_site("web-u", "b")
     assert scene.get("services", "web-u")["spec"]["ports"][0]["port"] == 8080
+
+
+def test_a_service_is_not_ready_before_it_has_an_address(scene, operator, add_site, tmp_path):
+    def ready():
+        return objects.condition(scene.get("edgeservices", "web"), "Ready")["status"] == "True"
+
+    add_site("a", 0)
+    with held_in_admission(scene, lambda one: one["kind"] == "Service", tmp_path) as waiting:
+        scene.create(objects.user("u", cell="a"), objects.service())
+        assert waiting.wait(30)
+        scene.await_site("web-u", "a")
+        eventually(lambda: scene.get("edgeservices", "web")["status"]["serving"] == 1)
+        consistently(lambda: not ready(), 1)
+    eventually(ready)
+    assert scene.names("services") == ["web-u"]
 
 
 def test_users_report_unknown_cells_and_shared_identities(scene, operator, add_site):

@@ -4,7 +4,7 @@ import pytest
 
 from harness import objects
 from harness.common import consistently, eventually
-from harness.webhook import pods_held_in_admission
+from harness.webhook import held_in_admission
 
 pytestmark = pytest.mark.usefixtures("invariants")
 ONE = {"instances": 1}
@@ -81,7 +81,7 @@ def test_a_cancelled_move_keeps_its_room_while_its_pod_is_in_admission(
     add_site("a", 0)
     add_site("b", 20, capacity=ONE)
     running("u", "v")
-    with pods_held_in_admission(scene, "b", tmp_path) as waiting:
+    with held_in_admission(scene, lambda pod: objects.pinned_site(pod) == "b", tmp_path) as waiting:
         operator.handover("u", "b")
         assert waiting.wait(30)
         operator.post(json=[{"user": "u", "cell": "a"}, {"user": "v", "cell": "b"}])

@@ -111,9 +111,10 @@ struct Tally {
         !workload->owned() ||
         (workload->assignment && workload->assignment->applied == DeploymentRevision(service));
     const bool complete = census.ready_fresh >= workload->replicas && !workload->on_hold;
-    if (current && (complete || (move && !move->leaving.site.empty() && census.any_ready()))) {
-      ++settled;
-    }
+    const bool serves_on = move && !move->leaving.site.empty() && census.any_ready();
+    const bool reachable = service.ports->empty() ||
+                           context.cluster.addresses.Get(kube::ObjectKey(id.ns, id.ObjectName()));
+    if (current && reachable && (complete || serves_on)) ++settled;
 
     users += decision.users;
     latency_sum += decision.latency_milliseconds * decision.users;
