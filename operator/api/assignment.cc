@@ -89,7 +89,8 @@ Assignment Assignment::Parse(const std::string& ns, const std::string& text) {
                         .applied = StringAt(json, {"applied"}),
                         .chosen_at = kube::TimeAt(json, {"chosenAt"}).value_or(Time()),
                         .by_hand = BoolAt(json, {"byHand"}),
-                        .gave_way_at = kube::TimeAt(json, {"gaveWayAt"})};
+                        .gave_way_at = kube::TimeAt(json, {"gaveWayAt"}),
+                        .asked_at = kube::TimeAt(json, {"askedAt"})};
   const InstanceId& instance = assignment.instance;
   if (instance.service.empty() || InstanceId::FromKey(instance.key()) != instance) {
     throw InputError("no valid service and user");
@@ -111,6 +112,7 @@ std::string Assignment::Serialize() const {
   if (move) json["move"] = ToJson(*move);
   if (custody) json["custody"] = ToJson(*custody);
   if (gave_way_at) json["gaveWayAt"] = FormatMicroTimestamp(*gave_way_at);
+  if (asked_at) json["askedAt"] = FormatMicroTimestamp(*asked_at);
   if (by_hand) json["byHand"] = true;
   return Dump(json);
 }

@@ -82,6 +82,7 @@ struct Assignment {
   Time chosen_at;                   // the site was chosen knowing every handover up to this time
   bool by_hand = false;
   std::optional<Time> gave_way_at;  // when it last moved to make room for another
+  std::optional<Time> asked_at;     // owned: when it was last made, edited or given more replicas
 
   bool operator==(const Assignment&) const = default;
 };

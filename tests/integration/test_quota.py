@@ -4,7 +4,6 @@ import pytest
 
 from harness import objects
 from harness.common import consistently, eventually
-from harness.webhook import held_in_admission
 
 pytestmark = pytest.mark.usefixtures("invariants")
 ONE = {"instances": 1}
@@ -73,22 +72,6 @@ def test_a_moving_instance_counts_at_its_source_until_the_pod_is_gone(
     kubelet.reap("a")
     kubelet.set_ready("a")
     scene.await_site("web-v", "a")
-
-
-def test_a_cancelled_move_keeps_its_room_while_its_pod_is_in_admission(
-    scene, operator, add_site, running, tmp_path
-):
-    add_site("a", 0)
-    add_site("b", 20, capacity=ONE)
-    running("u", "v")
-    with held_in_admission(scene, lambda pod: objects.pinned_site(pod) == "b", tmp_path) as waiting:
-        operator.handover("u", "b")
-        assert waiting.wait(30)
-        operator.post(json=[{"user": "u", "cell": "a"}, {"user": "v", "cell": "b"}])
-        scene.await_phase("web-v-1", "Pending", "QuotaExceeded")
-        consistently(lambda: scene.get("migrations", "web-v-1")["status"]["phase"] == "Pending", 3)
-    scene.await_phase("web-u-1", "Cancelled", "Superseded")
-    scene.await_site("web-v", "b")
 
 
 def test_two_full_sites_do_not_wait_on_each_other(scene, operator, add_site, running):

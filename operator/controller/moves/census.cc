@@ -1,7 +1,13 @@
 #include "controller/moves/census.h"
 
+#include <algorithm>
+
 namespace edgeroam::controller {
 namespace {
+
+// Nothing tells of a ReplicaSet that is refused, so the wait needs an end. The API server gives up
+// on a request after this long.
+constexpr Duration kCreationPatience = std::chrono::minutes(1);
 
 bool IsFresh(const api::Workload& workload, const api::Pod& pod) {
   const kube::Selector& here = workload.pin().pool.selector;
@@ -30,6 +36,19 @@ Census::Census(const api::Workload& workload, const std::vector<PodPtr>& pods)
     if (pod->ready) ++(is_fresh ? ready_fresh : ready_stale);
     if (is_fresh && !pod->trouble.empty()) trouble = pod->trouble;
   }
+}
+
+std::optional<Duration> PodsDue(const api::Workload& workload, const Census& census, Time now) {
+  if (!workload.assignment) return std::nullopt;
+  const api::Move* move = workload.move();
+  const bool refused = workload.observed && !workload.replica_failure.empty();
+  const bool missing = census.live_fresh < workload.replicas && !refused;
+  // The end of a rollback is what proves that the abandoned target makes no more pods.
+  if (!missing && !(move && move->rollback)) return std::nullopt;
+  const Time asked =
+      std::max(workload.assignment->asked_at.value_or(Time()), move ? move->started : Time());
+  const Duration left = asked + kCreationPatience - now;
+  return left > Duration() ? std::optional(left) : std::nullopt;
 }
 
 }  // namespace edgeroam::controller

@@ -3,6 +3,7 @@
 #ifndef EDGEROAM_CONTROLLER_MOVES_CENSUS_H_
 #define EDGEROAM_CONTROLLER_MOVES_CENSUS_H_
 
+#include <optional>
 #include <vector>
 
 #include "controller/context/cluster.h"
@@ -26,6 +27,10 @@ struct Census {
   int live_stale = 0;
   int ready_stale = 0;
 };
+
+// How much longer to wait for pods that Kubernetes has been asked for, and has yet to make. Taking
+// the request back would free their room, although they may be on their way. Empty if none is due.
+std::optional<Duration> PodsDue(const api::Workload& workload, const Census& census, Time now);
 
 }  // namespace edgeroam::controller
 

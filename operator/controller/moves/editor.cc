@@ -10,6 +10,8 @@ namespace {
 using kube::Result;
 namespace reason = api::reason;
 
+constexpr const char* kBusy = "a template edit is rolling out";
+
 bool IsOutdated(const Instance& instance) {
   const api::Workload& workload = *instance.workload;
   return instance.service->pod_requests &&
@@ -75,12 +77,16 @@ std::optional<Result> Editor::Advance(const Instance& instance,
                                       std::optional<api::Problem>& trouble) {
   const api::Workload& workload = *instance.workload;
   const Census census(workload, instance.pods);
-  const Step step = NextEditStep(workload, census, instance.service->move, context_.clock.Now());
+  const Time now = context_.clock.Now();
+  const Step step = NextEditStep(workload, census, instance.service->move, now);
   const bool finished = step.action == Step::Action::kFinish;
   // Another edit may overtake this one only while the old pods are the ones that serve.
   const bool stalled = step.action == Step::Action::kWait && step.phase < api::Phase::kSwitching;
-  if ((finished || stalled) && IsOutdated(instance) && Start(instance, census, trouble)) {
-    return Result::Done();
+  if ((finished || stalled) && IsOutdated(instance)) {
+    if (const std::optional<Duration> due = PodsDue(workload, census, now)) {
+      return book_.Postpone(instance, kBusy).Or(Result::After(*due));
+    }
+    if (Start(instance, census, trouble)) return Result::Done();
   }
   if (finished || (stalled && !census.any_ready() && IsEvacuee(instance))) return std::nullopt;
 
@@ -89,7 +95,7 @@ std::optional<Result> Editor::Advance(const Instance& instance,
     trouble = {reason::kTransferFailed,
                fmt::format("{}: {}", instance.id.ObjectName(), custody->error)};
   }
-  const Result postponed = book_.Postpone(instance, "a template edit is rolling out");
+  const Result postponed = book_.Postpone(instance, kBusy);
   return writer_.Perform(workload, step).Or(postponed);
 }
 

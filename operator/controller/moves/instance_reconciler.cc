@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "controller/moves/census.h"
 #include "controller/moves/pinning.h"
 
 namespace edgeroam::controller {
@@ -83,8 +84,12 @@ Result InstanceReconciler::Converge(const Instance& instance, Trouble& trouble) 
   }
 
   const api::Workload* workload = instance.workload.get();
-  const bool release =
+  const bool unwanted =
       workload && workload->owned() && instance.decision && instance.decision->release;
+  const std::optional<Duration> due =
+      unwanted ? PodsDue(*workload, Census(*workload, instance.pods), context_.clock.Now())
+               : std::nullopt;
+  const bool release = unwanted && !due;
   if (!workload || workload->meta.deleted || release) {
     migrations_.Abandon(instance, NoInstance(instance));
     if (release && !workload->meta.deleted) writer_.Delete(*workload);
@@ -95,8 +100,9 @@ Result InstanceReconciler::Converge(const Instance& instance, Trouble& trouble) 
   }
 
   EnsureAddress(instance, trouble);
-  if (custodian_.Keep(instance)) return Result::Done();
-  return workload->move() ? driver_.Advance(instance) : AtRest(instance, trouble);
+  const Result when_due{due};
+  if (custodian_.Keep(instance)) return when_due;
+  return when_due.Or(workload->move() ? driver_.Advance(instance) : AtRest(instance, trouble));
 }
 
 void InstanceReconciler::Create(const Instance& instance, Trouble& trouble) {

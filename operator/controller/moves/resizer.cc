@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "controller/moves/census.h"
 #include "controller/moves/pinning.h"
 
 namespace edgeroam::controller {
@@ -19,7 +20,10 @@ kube::Result Resizer::Resize(const Instance& instance, std::optional<api::Proble
   const int replicas = instance.decision && instance.decision->replicas > 0
                            ? instance.decision->replicas
                            : workload.replicas;
-  if (replicas < workload.replicas) return Shrink(instance, std::move(pods), replicas);
+  if (replicas < workload.replicas) {
+    const auto due = PodsDue(workload, Census(workload, pods), context_.clock.Now());
+    return due ? kube::Result::After(*due) : Shrink(instance, std::move(pods), replicas);
+  }
   for (const PodPtr& pod : pods) {
     if (pod->withdrawn) writer_.SetServing(*pod, true);
   }

@@ -33,6 +33,7 @@ void WorkloadWriter::Apply(const api::EdgeService& service, api::Assignment assi
                            ? std::optional(assignment.custody.value_or(api::Custody()))
                            : std::nullopt;
   assignment.applied = DeploymentRevision(service);
+  assignment.asked_at = context_.clock.Now();
   assignment.pod_requests = service.pod_requests.value_or(assignment.pod_requests);
   const api::InstanceId& instance = assignment.instance;
   const std::string path = api::Deployment::kType.Path(instance.ns, instance.ObjectName());
@@ -75,7 +76,13 @@ void WorkloadWriter::SetRollout(const api::Workload& workload, Rollout rollout) 
 }
 
 void WorkloadWriter::Scale(const api::Workload& workload, int replicas) {
-  Patch(workload, {{"spec", {{"replicas", replicas}}}});
+  Json patch = {{"spec", {{"replicas", replicas}}}};
+  if (replicas > workload.replicas) {
+    api::Assignment assignment = workload.assignment.value_or(api::Assignment());
+    assignment.asked_at = context_.clock.Now();
+    patch["metadata"]["annotations"][api::annotation::kAssignment] = assignment.Serialize();
+  }
+  Patch(workload, std::move(patch));
 }
 
 void WorkloadWriter::GiveBack(const api::Workload& workload) {

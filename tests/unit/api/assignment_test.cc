@@ -25,10 +25,11 @@ TEST(Assignment, ReadsAndRewritesAStoredRecordWhole) {
   EXPECT_EQ(Json::parse(assignment.Serialize()), Json::parse(kStored));
 }
 
-TEST(Assignment, ReadsAndRewritesCustodyAndAWarning) {
+TEST(Assignment, ReadsAndRewritesTheOptionalParts) {
   Json stored = Json::parse(kStored);
   stored["custody"] =
       Json::parse(R"({"pod": "p", "epoch": 7, "previous": "o", "failures": 1, "error": "why"})");
+  stored["askedAt"] = "2026-01-01T11:30:00.000000Z";
   stored["move"]["awaits"] = Json::parse(R"({"user": "u", "site": "a"})");
   EXPECT_EQ(Json::parse(Assignment::Parse("ns", stored.dump()).Serialize()), stored);
 }

@@ -170,5 +170,32 @@ TEST(Edit, GoesBackOnHoldIfOnlyTheOldPodsCanServe) {
   EXPECT_EQ(AfterTheHold(lifted, {PodAt("a").Outdated().Starting(), faltering}), Action::kFinish);
 }
 
+std::optional<Duration> DueAt(Duration at, const api::Workload& workload,
+                              const std::vector<PodPtr>& pods) {
+  return PodsDue(workload, Census(workload, pods), Time(at));
+}
+
+TEST(PodsDue, UntilTheyExistOrAMinuteHasPassed) {
+  const api::Workload edited =
+      With(test::OwnedAt("a"), &api::Workload::assignment,
+           api::Assignment{.owned = true, .pin = test::PinTo("a"), .asked_at = Time(1h)});
+  const PodPtr old = PodAt("a").Outdated();
+  EXPECT_EQ(DueAt(1h + 10s, edited, {old}), 50s);
+  EXPECT_EQ(DueAt(1h + 10s, edited, {old, PodAt("a").Starting()}), std::nullopt);
+  EXPECT_EQ(DueAt(1h + 1min, edited, {old}), std::nullopt);
+}
+
+TEST(PodsDue, NotOnceThePresentSpecIsRefused) {
+  api::Workload moving = Moving("a", "b");
+  moving.replica_failure = "exceeded quota";
+  EXPECT_EQ(DueAt(10s, moving, {PodAt("a")}), std::nullopt);
+  moving.observed = false;
+  EXPECT_EQ(DueAt(10s, moving, {PodAt("a")}), 50s);
+}
+
+TEST(PodsDue, ThroughARollback) {
+  EXPECT_EQ(DueAt(10s, Moving("b", "a", api::Outcome()), {PodAt("a")}), 50s);
+}
+
 }  // namespace
 }  // namespace edgeroam::controller
