@@ -52,6 +52,9 @@ class Auditor:
         """The test itself is about to take a pod of the instance away."""
         self._excused[instance] = time.monotonic() + EXCUSED_SECONDS
 
+    def note_edit(self, service: Json) -> None:
+        self._note("EDITED", service, "")
+
     def finish(self) -> None:
         assert all(thread.is_alive() for thread in self._threads)
         self._stopping.set()
@@ -133,5 +136,6 @@ class Auditor:
     def _accuse(self, violation: str, *instances: str) -> None:
         """Prints what led up to it, in the order of etcd."""
         self.violations.append(violation)
-        changes = sorted(line for one in set(instances) for line in self._history[one].copy())
+        concerned = {*instances, ""}  # A service belongs to no one instance.
+        changes = sorted(line for one in concerned for line in self._history[one].copy())
         print(f"VIOLATION: {violation}", *changes, sep="\n", file=sys.stderr)

@@ -148,7 +148,8 @@ class Town:
 
     def edit_a_template(self, chance: random.Random) -> None:
         template = {"metadata": {"annotations": {"edit": str(chance.random())}}}
-        self.scene.patch("edgeservices", "drained", spec={"template": template})
+        edited = self.scene.patch("edgeservices", "drained", spec={"template": template})
+        self.auditor.note_edit(edited)
 
     def drain_another_site(self, chance: random.Random) -> None:
         self.drain(chance.choice([SITES[0], SITES[-1], "", ""]))
