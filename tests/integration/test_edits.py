@@ -119,3 +119,23 @@ def test_a_move_right_after_an_edit_can_be_rolled_back_to_the_edited_pod(
     scene.delete("migrations", "away")
     kubelet.reap("b")
     eventually(lambda: scene.names("pods") == [edited])
+
+
+def test_an_edit_lets_a_starting_pod_serve_first(scene, operator, add_site, kubelet):
+    add_site("a", 0, node={"manual": True})
+    scene.create(objects.user("u", cell="a"), objects.service())
+    eventually(lambda: kubelet.pods("a"))
+    set_image(scene, "busybox:next")
+    consistently(lambda: "deletionTimestamp" not in kubelet.pods("a")[0]["metadata"], 2)
+    kubelet.set_ready("a")
+    eventually(lambda: len(kubelet.pods("a")) == 2)
+    assert sum(map(serves, kubelet.pods("a"))) == 1
+
+
+def test_an_edit_mends_an_instance_that_never_started_at_a_full_site(scene, operator, add_site):
+    add_site("a", 0, capacity={"instances": 1})
+    scene.create(objects.user("u", cell="a"))
+    scene.create(objects.service(template=objects.template(schedulerName="none")))
+    eventually(lambda: scene.pods("web-u"))
+    scene.patch("edgeservices", "web", spec={"template": {"spec": {"schedulerName": None}}})
+    scene.await_site("web-u", "a")

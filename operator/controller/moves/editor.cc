@@ -11,6 +11,7 @@ using kube::Result;
 namespace reason = api::reason;
 
 constexpr const char* kBusy = "a template edit is rolling out";
+constexpr Duration kStartPatience = std::chrono::seconds(10);
 
 bool IsOutdated(const Instance& instance) {
   const api::Workload& workload = *instance.workload;
@@ -33,6 +34,17 @@ bool NeedsNewPods(const api::EdgeService& service, const api::Workload& workload
   return !workload.pinned() ||
          (workload.revision != service.revision &&
           !(workload.on_hold && std::ranges::any_of(census.stale, is_wanted)));
+}
+
+// How much longer an instance that serves no one counts as starting, rather than broken. Were it
+// recreated now, its pod might be stopped just as it had begun to serve.
+std::optional<Duration> StillStarting(const Census& census, Time now) {
+  if (census.any_ready() || !census.trouble.empty()) return std::nullopt;
+  Duration left{};
+  for (const PodPtr& pod : census.fresh) {
+    if (pod->live()) left = std::max(left, pod->meta.created + kStartPatience - now);
+  }
+  return left > Duration() ? std::optional(left) : std::nullopt;
 }
 
 Rollout RolloutFor(const api::EdgeService& service, const api::Workload& workload,
@@ -83,9 +95,9 @@ std::optional<Result> Editor::Advance(const Instance& instance,
   // Another edit may overtake this one only while the old pods are the ones that serve.
   const bool stalled = step.action == Step::Action::kWait && step.phase < api::Phase::kSwitching;
   if ((finished || stalled) && IsOutdated(instance)) {
-    if (const std::optional<Duration> due = PodsDue(workload, census, now)) {
-      return book_.Postpone(instance, kBusy).Or(Result::After(*due));
-    }
+    std::optional<Duration> wait = PodsDue(workload, census, now);
+    if (!wait && !instance.service->move.recreate) wait = StillStarting(census, now);
+    if (wait) return book_.Postpone(instance, kBusy).Or(Result::After(*wait));
     if (Start(instance, census, trouble)) return Result::Done();
   }
   if (finished || (stalled && !census.any_ready() && IsEvacuee(instance))) return std::nullopt;
