@@ -106,18 +106,21 @@ class Watcher:
         quotas = {one["metadata"]["name"]: one["spec"].get("capacity", {}) for one in sites}
         findings = Findings(violations=list(self._errors))
         state: dict[str, dict[str, Json]] = {"pods": {}, "deployments": {}, "migrations": {}}
+        orphans: set[str] = set()  # Their Deployment is gone, whatever has its name now.
         events = sorted(self._events, key=lambda event: event[0])
         for _, plural, change, item in _without_flickers(events) if self._real_kubelets else events:
             name = item["metadata"]["name"]
             before = state[plural].pop(name, None)
             if change != "DELETED":
                 state[plural][name] = item
+            if (plural, change) == ("deployments", "DELETED"):
+                orphans |= {key for key, pod in state["pods"].items() if _workload(pod) == name}
             if plural == "migrations":
                 _check_moves(item, list(state[plural].values()), findings)
             if plural == "pods":
                 _check_quota(item, list(state[plural].values()), quotas, findings)
                 findings.serving.append(sum(map(serves, state[plural].values())))
-                if before and serves(before) and not may_interrupt:
+                if before and serves(before) and not may_interrupt and name not in orphans:
                     _check_still_served(before, state, findings)
         return findings
 

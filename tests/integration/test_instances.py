@@ -65,10 +65,12 @@ def test_a_shared_instance_follows_the_weight_of_its_users(scene, operator, add_
 def test_deleted_parts_are_made_again(scene, add_site, running):
     add_site("a", 0)
     running("u")
+    first = scene.names("pods")
     for plural in ["services", "deployments"]:
         old = scene.get(plural, "web-u")["metadata"]["uid"]
         scene.delete(plural, "web-u")
         eventually(lambda: scene.get(plural, "web-u")["metadata"]["uid"] != old)  # noqa: B023
+    eventually(lambda: len(pods := scene.names("pods")) == 1 and pods != first)
 
 
 def test_long_and_dotted_names_give_valid_distinct_objects(scene, operator, add_site):
