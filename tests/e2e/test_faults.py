@@ -20,6 +20,7 @@ from harness.edge import (
     install,
     notes,
 )
+from harness.watcher import serves
 from harness.writers import Writer, audit, steady_writes
 
 PHASES = {
@@ -134,11 +135,25 @@ def kill_the_target_pods(edge, moves):
 
 @contextmanager
 def delete_the_target_pods(edge, moves):
-    """By force, unless the pod has the only copy of the state already."""
-    for pod in moves.target_pods():
-        holds = PHASES[pod["metadata"]["labels"]["edgeroam.io/user"]] in ("Switching", "Draining")
-        edge.scene.delete("pods", pod["metadata"]["name"], at_once=not holds)
+    """By force, unless the pod has the only copy of the state already. Then its grace period has to
+    cover the start of its replacement."""
+    scene = edge.scene
+    doomed = {
+        pod["metadata"]["labels"]["edgeroam.io/user"]: pod["metadata"]["name"]
+        for pod in moves.target_pods()
+    }
+    for user, name in doomed.items():
+        grace = 60 if PHASES[user] in ("Switching", "Draining") else 0
+        scene.send("DELETE", scene.url("pods", name), {"gracePeriodSeconds": grace})
     yield
+
+    def replaced():
+        pods = scene.pods("draining-draining")
+        return any(serves(pod) and objects.pinned_site(pod) == moves.target for pod in pods)
+
+    # This one has no release hook, and would stay for the whole minute.
+    eventually(replaced, 60)
+    scene.delete("pods", doomed["draining"], at_once=True)
 
 
 @contextmanager
