@@ -39,6 +39,7 @@ class Auditor:
         self._quota = quota
         self._pods: dict[str, Pod] = {}
         self._excused: dict[str, float] = {}
+        self._forced: set[str] = set()
         self._history: dict[str, deque[str]] = defaultdict(lambda: deque(maxlen=REMEMBERED_CHANGES))
         self._stopping = threading.Event()
         self._threads = [
@@ -51,6 +52,11 @@ class Auditor:
     def excuse(self, instance: str) -> None:
         """The test itself is about to take a pod of the instance away."""
         self._excused[instance] = time.monotonic() + EXCUSED_SECONDS
+
+    def disregard_once_deleted(self, pod: str) -> None:
+        """The test is about to delete it by force. That takes two writes, and Kubernetes may
+        replace the pod between them."""
+        self._forced.add(pod)
 
     def note_edit(self, service: Json) -> None:
         self._note("EDITED", service, "")
@@ -96,7 +102,8 @@ class Auditor:
                 else item["status"]["phase"]
             )
             self._note(change, item, f"{pod.site} {state} {'serving' * pod.serves}")
-            if change != "DELETED" and item["status"]["phase"] != "Failed":
+            gone = change == "DELETED" or (state == "terminating" and name in self._forced)
+            if not gone and item["status"]["phase"] != "Failed":
                 self._pods[name] = pod
             there = [other.instance for other in self._pods.values() if other.site == pod.site]
             self.peak = max(self.peak, len(there))

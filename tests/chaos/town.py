@@ -140,6 +140,7 @@ class Town:
             name = pod["metadata"]["name"]
             with contextlib.suppress(LookupError):
                 if chance.random() < 0.5:
+                    self.auditor.disregard_once_deleted(name)
                     self.scene.delete("pods", name, at_once=True)
                 else:
                     self.scene.patch("pods", f"{name}/status", status={"phase": "Failed"})
