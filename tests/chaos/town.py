@@ -141,7 +141,7 @@ class Town:
             with contextlib.suppress(LookupError):
                 if chance.random() < 0.5:
                     self.auditor.disregard_once_deleted(name)
-                    self.scene.delete("pods", name, at_once=True)
+                    self.scene.delete("pods", name, grace=0)
                 else:
                     self.scene.patch("pods", f"{name}/status", status={"phase": "Failed"})
 

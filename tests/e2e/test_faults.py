@@ -143,8 +143,7 @@ def delete_the_target_pods(edge, moves):
         for pod in moves.target_pods()
     }
     for user, name in doomed.items():
-        grace = 60 if PHASES[user] in ("Switching", "Draining") else 0
-        scene.send("DELETE", scene.url("pods", name), {"gracePeriodSeconds": grace})
+        scene.delete("pods", name, grace=60 if PHASES[user] in ("Switching", "Draining") else 0)
     yield
 
     def replaced():
@@ -153,7 +152,7 @@ def delete_the_target_pods(edge, moves):
 
     # This one has no release hook, and would stay for the whole minute.
     eventually(replaced, 60)
-    scene.delete("pods", doomed["draining"], at_once=True)
+    scene.delete("pods", doomed["draining"], grace=0)
 
 
 @contextmanager

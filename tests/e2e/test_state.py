@@ -89,7 +89,7 @@ def test_a_failed_transfer_leaves_the_source_serving_and_an_edit_carries_the_sta
     assert [write for write in writes if write.error] == []
     assert audit(edge, writes) == []
 
-    edge.scene.delete("pods", next(iter(pods())), at_once=True)
+    edge.scene.delete("pods", next(iter(pods())), grace=0)
     eventually(lambda: "StateLost" in edge.scene.warnings("notes"))
     edge.await_open("u", "notes")
 

@@ -164,5 +164,6 @@ class Api:
     def patch(self, plural: str, name: str, **fields: object) -> Json:
         return self.send("PATCH", self.url(plural, name), fields, patch="merge-patch")
 
-    def delete(self, plural: str, name: str = "", at_once: bool = False) -> None:
-        self.send("DELETE", self.url(plural, name), {"gracePeriodSeconds": 0} if at_once else {})
+    def delete(self, plural: str, name: str = "", grace: int | None = None) -> None:
+        options = {} if grace is None else {"gracePeriodSeconds": grace}
+        self.send("DELETE", self.url(plural, name), options)

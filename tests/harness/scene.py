@@ -74,7 +74,7 @@ class Scene(Api):
         def no_pods() -> bool:
             self.delete("replicasets")
             # A stateful pod would wait out its whole grace period for an heir.
-            self.send("DELETE", self.url("pods"), {"gracePeriodSeconds": 0 if simulated else 1})
+            self.delete("pods", grace=0 if simulated else 1)
             return not self.items("pods") and not self.items("replicasets")
 
         eventually(no_pods, 120)

@@ -108,7 +108,7 @@ class Kubelet:
         for pod in eventually(
             lambda: [p for p in self.pods(site) if "deletionTimestamp" in p["metadata"]]
         ):
-            self.scene.delete("pods", pod["metadata"]["name"], at_once=True)
+            self.scene.delete("pods", pod["metadata"]["name"], grace=0)
 
 
 @pytest.fixture

@@ -136,7 +136,7 @@ def test_a_pod_that_must_stop_first_waits_for_its_node_to_be_deleted(scene, frag
     assert "delete it" in scene.await_reason("edgeservices", "web", "NodeLost")
     consistently(lambda: scene.names("migrations") == [], 5)
     scene.delete("nodes", "a-node")
-    scene.delete("pods", at_once=True)  # as the pod garbage collector would, within a minute
+    scene.delete("pods", grace=0)  # as the pod garbage collector would, within a minute
     scene.await_site("web-u", "b")
 
 

@@ -1,4 +1,4 @@
-"""A pod that Kubernetes has been asked for keeps its room, however late it appears.
+"""A pod that Kubernetes has been asked for keeps its room while it is on its way.
 
 A slow webhook makes the pods late here. So does a busy controller manager.
 """
