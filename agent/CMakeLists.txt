@@ -20,10 +20,20 @@ edgeroam_library(gateway
   PRIVATE OpenSSL::Crypto)
 
 edgeroam_library(state
-  SOURCES codec.cc exporter.cc importer.cc predecessors.cc releaser.cc source_fence.cc transfer_manager.cc
+  SOURCES codec.cc exporter.cc hooks.cc importer.cc predecessors.cc releaser.cc source_fence.cc
+    transfer_manager.cc
   USES gateway server
   PRIVATE PkgConfig::httplib PkgConfig::zstd OpenSSL::SSL)
 
+edgeroam_library(backup
+  SOURCES archive.cc bucket.cc copies.cc scratch_file.cc
+  USES state
+  PRIVATE OpenSSL::Crypto)
+
+edgeroam_library(holder
+  SOURCES backups.cc holder.cc tasks.cc
+  USES backup)
+
 add_executable(edgeroam-agent main.cc options.cc)
-target_link_libraries(edgeroam-agent PRIVATE feeds state CLI11::CLI11)
+target_link_libraries(edgeroam-agent PRIVATE feeds holder CLI11::CLI11)
 target_compile_definitions(edgeroam-agent PRIVATE EDGEROAM_VERSION="${PROJECT_VERSION}")

@@ -8,6 +8,8 @@
 #include "gateway/gateway.h"
 #include "gateway/shutdown.h"
 #include "gateway/visitors.h"
+#include "holder/backups.h"
+#include "holder/tasks.h"
 #include "kube/store.h"
 #include "options.h"
 #include "server/server.h"
@@ -54,6 +56,9 @@ void Run(const Options& options) {
                      .address = options.address,
                      .data_directory = options.data_directory});
 
+  Tasks tasks(clock, cache, metrics, client, gateway, options.peer, options.data_directory);
+  Backups backups(clock, cache, metrics, client, options.data_directory);
+
   const std::string own_pods = LocalPod::PathOn(options.node);
   const auto on_new_operator = [&] { forwarder.SendAllAgain(); };
   const std::array threads{
@@ -64,6 +69,8 @@ void Run(const Options& options) {
       std::jthread([&] { forwarder.Run(stop); }),
       std::jthread([&] { gateway.Run(stop); }),
       std::jthread([&] { TransferManager(clock, cache, metrics, client, options.peer).Run(stop); }),
+      std::jthread([&] { tasks.Run(stop); }),
+      std::jthread([&] { backups.Run(stop); }),
       std::jthread([&] { Releaser(clock, cache).Run(stop); }),
       std::jthread([&] { gateway.ReportLoads(client, stop); }),
       std::jthread([&] { visitors.Watch(stop); }),

@@ -3,7 +3,7 @@ kind: CustomResourceDefinition
 metadata:
   name: edgeservices.edgeroam.io
   annotations:
-    edgeroam.io/crd-revision: "3"
+    edgeroam.io/crd-revision: "4"
 spec:
   group: edgeroam.io
   scope: Namespaced
@@ -75,6 +75,12 @@ spec:
                     !has(self.state) || !has(self.state.hooks) ||
                     (has(self.template) && self.mode != 'Split' && self.move.strategy == 'Surge' && (!has(self.replicas) || self.replicas == 1))
                   message: "state.hooks needs one pod to copy from and one to copy to: a template, one replica, a mode other than Split, and move.strategy: Surge"
+                - rule: "(has(self.state) && has(self.state.directory)) == (has(oldSelf.state) && has(oldSelf.state.directory))"
+                  message: state.directory cannot be added or removed, because the running pods would not match; create another service
+                - rule: >-
+                    !has(self.state) || !has(self.state.directory) ||
+                    (has(self.template) && self.mode != 'Split' && self.move.strategy == 'Surge' && (!has(self.replicas) || self.replicas == 1))
+                  message: "state.directory needs one pod to copy from and one to copy to: a template, one replica, a mode other than Split, and move.strategy: Surge"
               properties:
                 mode:
                   description: >-
@@ -166,7 +172,75 @@ spec:
                 state:
                   description: What an instance holds.
                   type: object
+                  x-kubernetes-validations:
+                    - rule: "!has(self.directory) || !has(self.hooks)"
+                      message: give only one of directory and hooks
+                    - rule: "!has(self.backup) || has(self.directory) || has(self.hooks)"
+                      message: backup needs a directory or hooks to take the state from
+                    - rule: "!has(self.backup) || !has(self.backup.command) || has(self.directory)"
+                      message: backup.command is for a directory; an export hook makes its own copy consistent
                   properties:
+                    directory:
+                      description: >-
+                        A directory of one container, which is carried to the pod that replaces it while the application
+                        is stopped. That container has to give its `command`. See docs/state.md.
+                      type: object
+                      required: [path]
+                      properties:
+                        path:
+                          description: Its absolute path. An emptyDir is mounted there unless the template has a volume there.
+                          type: string
+                          maxLength: 1024
+                          x-kubernetes-validations:
+                            - rule: self.startsWith('/')
+                              message: must be an absolute path
+                        container: {type: string, maxLength: 63, description: The container's name. Defaults to the first.}
+                        stopSignal:
+                          description: What stops the application, if its image names another signal than SIGTERM.
+                          type: string
+                          enum: [SIGTERM, SIGINT, SIGQUIT, SIGHUP, SIGUSR1, SIGUSR2, SIGWINCH]
+                    backup:
+                      description: >-
+                        Saves the state to S3-compatible storage, and restores it to an instance that starts without
+                        it. See docs/backups.md.
+                      type: object
+                      required: [endpoint, bucket, secretName]
+                      properties:
+                        everySeconds: {type: integer, minimum: 1, maximum: 604800, default: 300, description: The time between two copies of an instance.}
+                        keep: {type: integer, minimum: 1, maximum: 1000, default: 3, description: The whole copies to keep of each instance.}
+                        endpoint:
+                          description: The store's address, which must be among the chart's backup.allowedEndpoints.
+                          type: string
+                          maxLength: 300
+                          pattern: '^https?://[-A-Za-z0-9.:\[\]]+/?$'
+                        bucket: {type: string, maxLength: 63, pattern: '^[A-Za-z0-9][-A-Za-z0-9._]*$', description: A bucket that exists.}
+                        prefix:
+                          description: The folder in the bucket. An instance's copies are in NAMESPACE/SERVICE/USER below it.
+                          type: string
+                          maxLength: 200
+                          pattern: '^[A-Za-z0-9][-A-Za-z0-9._]*(/[A-Za-z0-9][-A-Za-z0-9._]*)*/?$'
+                        region: {type: string, maxLength: 63, pattern: '^[-A-Za-z0-9_]+$', default: us-east-1, description: The region that requests are signed for.}
+                        secretName:
+                          description: >-
+                            A Secret in this namespace with the keys AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and
+                            optionally AWS_SESSION_TOKEN and ca.crt.
+                          type: string
+                          maxLength: 253
+                          pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$'
+                        command:
+                          description: Runs in the directory's container before each copy, to have the application write out what it has only in memory.
+                          type: array
+                          minItems: 1
+                          maxItems: 64
+                          items: {type: string, maxLength: 16384}
+                        restoreAfterSeconds:
+                          description: >-
+                            How long an instance waits for a node that is not ready, before its pod is given up and a
+                            copy is restored elsewhere. If omitted, it waits until the node is back, is deleted or is
+                            tainted as out of service.
+                          type: integer
+                          minimum: 0
+                          maximum: 604800
                     megabytes:
                       description: Its size. The modems algorithm reserves the link for as long as sending it would take.
                       type: number
@@ -194,6 +268,13 @@ spec:
                     Opens the service to the users that it selects, at every site's gateway. `{}` is enough: it is
                     then an HTTP service, under any host name whose first label is the service's name.
                   type: object
+                  x-kubernetes-validations:
+                    - rule: "!has(self.tcpPort) || !has(self.http2) || !self.http2"
+                      message: http2 is for HTTP services; a tcpPort passes every protocol on as it is
+                    - rule: "!has(self.tcpPort) || !has(self.tls)"
+                      message: tls is for HTTP services; a tcpPort passes TLS on to the pod
+                    - rule: "!has(self.udpTargetPort) || has(self.udpPort)"
+                      message: udpTargetPort needs udpPort
                   properties:
                     targetPort:
                       description: The pod's port, by number or name. Defaults to that of the service's first TCP port.
@@ -207,6 +288,27 @@ spec:
                       type: integer
                       minimum: 1024
                       maximum: 65535
+                    udpPort:
+                      description: Carries datagrams from this port of the gateways, which must be among the chart's agent.gateway.udpPorts.
+                      type: integer
+                      minimum: 1024
+                      maximum: 65535
+                    udpTargetPort:
+                      description: The pod's port for those, by number or name. Defaults to that of the service's first UDP port.
+                      x-kubernetes-int-or-string: true
+                      minimum: 1
+                      maximum: 65535
+                      maxLength: 15
+                      pattern: '^[a-z0-9]([-a-z0-9]*[a-z0-9])?$'
+                    http2:
+                      description: Whether gateways speak HTTP/2 to the pod, as gRPC needs.
+                      type: boolean
+                    tls:
+                      description: Has gateways end users' TLS, for the certificate's names whose first label is the service's name or a wildcard.
+                      type: object
+                      required: [secretName]
+                      properties:
+                        secretName: {type: string, maxLength: 253, pattern: '^[a-z0-9]([-a-z0-9.]*[a-z0-9])?$', description: A Secret of the type kubernetes.io/tls in this namespace.}
                     maxWaitSeconds:
                       description: How long a gateway holds a request while no pod can take it, or in a queue of backpressure.
                       type: integer
@@ -390,6 +492,7 @@ spec:
                   description: The tolerations, node selector and node affinity that admission adds to the template, as in a pod spec.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
+                launcherImage: {type: string, description: The image from which new pods with a state directory get edgeroam's launcher.}
                 checkedRevision: {type: string, description: The template revision that podRequests and podScheduling describe.}
                 observedGeneration:
                   description: The generation of the spec that this status describes.

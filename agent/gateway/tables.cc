@@ -158,7 +158,7 @@ Tables TablesOfInstance(const NodeState& state, const std::string& key) {
     }
   }
   const bool through_other = instance->epoch > 0 && !state.Serves();
-  if (through_other) here = {};
+  if (through_other || !instance->task.empty()) here = {};
   Shares anywhere = here;
   for (const directory::Pod& pod : instance->pods) {
     const bool direct = pod.node == state.node && !(through_other && state.live);

@@ -30,6 +30,10 @@ inline constexpr Metric kTransfers{"edgeroam_agent_transfers_total",
                                    "Transfers of state to this node, by result."};
 inline constexpr Metric kStateBytes{"edgeroam_agent_state_bytes_total",
                                     "State received, as sent and as imported."};
+inline constexpr Metric kBackups{"edgeroam_agent_backups_total",
+                                 "Backups of this node's instances, by result."};
+inline constexpr Metric kRestores{"edgeroam_agent_restores_total",
+                                  "Tries to restore an instance from its backups, by result."};
 inline constexpr Metric kUnsent{"edgeroam_agent_unsent_positions",
                                 "Positions in the spool that the operator has yet to take."};
 inline constexpr Metric kSubscriptions{"edgeroam_agent_subscriptions",

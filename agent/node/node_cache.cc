@@ -88,6 +88,7 @@ std::string NodeCache::Save() const {
   std::string text = R"({"whole":true})";
   const Directory directory = Read([](const Directory& all) { return all; });
   Directory::ForEachKind(directory, [&]<typename T>(const std::map<std::string, T>& entries) {
+    if (directory::FromSecret<T>) return;
     for (const auto& [key, entry] : entries) {
       text += fmt::format("\n[{},{}]", Dump(directory::NameOf<T>(key)), directory::Encode(entry));
     }

@@ -45,7 +45,7 @@ class NodeCache {
   // Takes an answer of directory::Journal, `live` from the operator or else from disk, and returns
   // where to ask from next. Throws InputError.
   directory::Cursor Apply(std::string_view answer, bool live);
-  // The whole directory in that form.
+  // The whole directory in that form, but for what comes from Secrets.
   std::string Save() const;
 
   // Either may be null.

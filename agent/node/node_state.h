@@ -65,6 +65,9 @@ struct Directory {
     visit(directory.services);
     visit(directory.routes);
     visit(directory.instances);
+    visit(directory.certificates);
+    visit(directory.tokens);
+    visit(directory.backups);
   }
 
   const directory::User* UserOf(const std::string& route_key) const;
@@ -75,6 +78,9 @@ struct Directory {
   std::map<std::string, directory::Service> services;
   std::map<std::string, directory::Route> routes;
   std::map<std::string, directory::Instance> instances;
+  std::map<std::string, directory::Certificate> certificates;
+  std::map<std::string, directory::Token> tokens;
+  std::map<std::string, directory::Backup> backups;
 };
 
 struct NodeState : Directory {

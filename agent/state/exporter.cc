@@ -1,12 +1,10 @@
 #include "state/exporter.h"
 
-#include <fmt/core.h>
 #include <httplib.h>
 
 #include "base/log.h"
 #include "base/text.h"
-#include "kube/client.h"
-#include "state/codec.h"
+#include "state/hooks.h"
 #include "state/predecessors.h"
 #include "state/source_fence.h"
 
@@ -40,39 +38,30 @@ class Export {
   // Returns null if the pod is busy. Throws std::runtime_error, with a message for the Migration.
   const kube::Response* Open(Gateway& gateway, const PeerFiles& files,
                              const std::stop_token& stop) {
-    if (!cache_.Await(std::bind_front(&Export::IsInDirectory, this), kDirectoryLag, stop)) {
-      throw std::runtime_error("the source's agent has no order for this transfer");
-    }
-    if (endpoint_.empty()) {
-      throw std::runtime_error("the source pod has no address, or no port " + service_.hook_port);
-    }
+    std::optional<Hooks> found;
+    const auto is_ordered = [&](const NodeState& state) {
+      return (found = HooksIfOrdered(state)).has_value();
+    };
+    cache_.Await(is_ordered, kDirectoryLag, stop);
+    if (!found) throw std::runtime_error("the source's agent has no order for this transfer");
+    const Hooks& hooks = *found;
     if (final_) {
-      fence_.emplace(clock_, cache_, gateway, files,
-                     SourceFence::Holder{.instance = key_,
-                                         .epoch = epoch_,
-                                         .pod = pod_,
-                                         .wait = std::chrono::seconds(service_.wait_seconds)},
-                     stop);
+      fence_.emplace(
+          clock_, cache_, gateway, files,
+          SourceFence::Holder{.instance = key_,
+                              .epoch = epoch_,
+                              .pod = pod_,
+                              .wait = std::chrono::seconds(hooks.service().wait_seconds),
+                              .stopping = std::chrono::seconds(hooks.service().stop_seconds)},
+          stop);
       if (drain_ == "once") {
         if (!fence_->TryOnce()) return nullptr;
       } else {
         fence_->Insist(/*patient=*/drain_ == "patient");
       }
     }
-    const std::string path = since_.empty()
-                                 ? service_.export_path
-                                 : kube::WithQuery(service_.export_path, "since", since_);
-    hook_ = std::make_unique<kube::HttpClient>(HookEndpoint(endpoint_));
-    try {
-      download_ = hook_->Open(BulkRequest("GET", path, stop), {});
-    } catch (const kube::TransportError& error) {
-      throw std::runtime_error(fmt::format("the export hook failed: {}", error.what()));
-    }
-    const kube::Response& head = download_->head();
-    if (head.status != 200) {
-      throw std::runtime_error(fmt::format("the export hook answered {}", head.status));
-    }
-    return &head;
+    export_ = hooks.Open(final_ ? Hooks::Copy::kFinal : Hooks::Copy::kFirst, since_, stop);
+    return &export_.download->head();
   }
 
   bool Stream(httplib::DataSink& sink) {
@@ -82,7 +71,7 @@ class Export {
           throw std::runtime_error("the other agent has gone");
         }
       };
-      Compress([this] { return download_->Next(); }, write,
+      Compress([this] { return export_.download->Next(); }, write,
                [this] {
                  if (fence_) fence_->Keep();
                });
@@ -96,19 +85,15 @@ class Export {
 
  private:
   // After a final copy there is no other in the same epoch: it could land on a pod that serves.
-  bool IsInDirectory(const NodeState& state) {
+  std::optional<Hooks> HooksIfOrdered(const NodeState& state) {
     const directory::Instance* instance = Find(state.instances, key_);
-    const directory::Service* service = Find(state.services, ServiceKeyOf(key_));
-    if (!state.live || !state.Serves() || !instance || !service || instance->pods.empty() ||
+    if (!state.live || !state.Serves() || !instance || instance->pods.empty() ||
         instance->epoch != epoch_ || heir_.empty() || instance->heir.uid != heir_ ||
         (final_ && !instance->hand_over) || state.FenceOf(*instance)) {
-      return false;
+      return std::nullopt;
     }
     pod_ = instance->pods.front().uid;
-    service_ = *service;
-    const LocalPod* pod = Find(state.pods, pod_);
-    if (pod) endpoint_ = pod->Endpoint(service->hook_port);
-    return pod != nullptr;
+    return Hooks::Of(state, key_, pod_);
   }
 
   Clock& clock_;
@@ -121,11 +106,8 @@ class Export {
   const bool final_;
 
   std::string pod_;
-  directory::Service service_;
-  std::string endpoint_;
   std::optional<SourceFence> fence_;
-  std::unique_ptr<kube::HttpClient> hook_;
-  std::unique_ptr<kube::Download> download_;
+  Hooks::Export export_;
 };
 
 void ServeState(Clock& clock, NodeCache& cache, Gateway& gateway, const PeerFiles& files,

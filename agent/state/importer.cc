@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "kube/client.h"
 #include "node/throttled_log.h"
-#include "state/codec.h"
+#include "state/hooks.h"
 #include "state/predecessors.h"
 
 namespace edgeroam::agent {
@@ -26,15 +26,16 @@ struct TransferPlan {
   bool can_begin = false;
   int failures = 0;
   std::string holders_agent;
-  std::string import_endpoint;
-  directory::Service service;
+  Hooks hooks;  // the heir's
 };
 
 TransferPlan PlanOf(const NodeState& state, const TransferId& id) {
   const directory::Instance* instance = Find(state.instances, id.instance);
-  const directory::Service* service = Find(state.services, ServiceKeyOf(id.instance));
+  const std::optional<Hooks> hooks = Hooks::Of(state, id.instance, id.heir);
   const LocalPod* heir = Find(state.pods, id.heir);
-  if (!instance || !service || !heir || instance->pods.empty()) return {};
+  if (!instance || !hooks || !heir || instance->pods.empty() || instance->epoch != id.epoch) {
+    return {};
+  }
   const directory::Pod& holder = instance->pods.front();
   return {
       .holder = holder.uid,
@@ -42,8 +43,7 @@ TransferPlan PlanOf(const NodeState& state, const TransferId& id) {
       .can_begin = state.Serves() && heir->containers_ready && !state.AgentOn(holder.node).empty(),
       .failures = instance->failures,
       .holders_agent = state.AgentOn(holder.node),
-      .import_endpoint = heir->Endpoint(service->hook_port),
-      .service = *service};
+      .hooks = *hooks};
 }
 
 class Copier {
@@ -61,39 +61,20 @@ class Copier {
   bool Copy(std::string_view query, const std::stop_token& stop) {
     std::string path = path_ + std::string(query);
     // After a failure a whole copy is the safer one: the application may be refusing deltas.
-    if (!version_.empty() && plan_.failures == 0) path = kube::WithQuery(path, "since", version_);
-    kube::Request ask = BulkRequest("GET", path, stop);
-    if (query == kPatientFinalCopy) {
-      ask.patience = kLongestStall + std::chrono::seconds(2 * plan_.service.wait_seconds);
+    const directory::Service& service = plan_.hooks.service();
+    if (!version_.empty() && (plan_.failures == 0 || service.launched)) {
+      path = kube::WithQuery(path, "since", version_);
     }
+    kube::Request ask = BulkRequest("GET", path, stop);
+    const int fence_seconds = query == kPatientFinalCopy ? 2 * service.wait_seconds : 0;
+    ask.patience = kLongestStall + std::chrono::seconds(fence_seconds + service.stop_seconds);
     const std::unique_ptr<kube::Download> download = peer_.Open(std::move(ask), credentials_);
     const kube::Response& head = download->head();
     if (head.status == 503 && query == kQuickFinalCopy) return false;
     if (head.status != 200) throw std::runtime_error(fmt::format("{:.300}", Trim(head.body)));
 
     Decompressor frame([&] { return download->Next(); });
-    kube::Request request = BulkRequest("POST", plan_.service.import_path, stop);
-    request.headers.emplace_back("Content-Type: application/octet-stream");
-    for (const char* name : {kVersionHeader, kBaseHeader}) {
-      if (head.headers.contains(name)) {
-        request.headers.push_back(fmt::format("{}: {}", name, head.headers.at(name)));
-      }
-    }
-    // The body's last chunk is sent only once the checksum has matched.
-    bool whole = false;
-    request.source = [&](std::span<char> buffer) {
-      const size_t size = frame.Read(buffer);
-      whole = size == 0;
-      return size;
-    };
-    // A new connection each time, since a body like this cannot be sent again on a stale one.
-    const int status =
-        kube::HttpClient(HookEndpoint(plan_.import_endpoint)).Send(request, {}).status;
-    if (status / 100 != 2) {
-      throw std::runtime_error(fmt::format("the import hook answered {}", status));
-    }
-    if (!whole) throw std::runtime_error("the import hook answered before it had all of the state");
-
+    plan_.hooks.Import(frame, head.headers, stop);
     version_ = head.headers.contains(kVersionHeader) ? head.headers.at(kVersionHeader) : "";
     metrics_.Count(metric::kStateBytes, {{"as", "sent"}}, frame.bytes_in());
     metrics_.Count(metric::kStateBytes, {{"as", "imported"}}, frame.bytes_out());
@@ -118,13 +99,7 @@ class Import {
         metrics_(metrics),
         client_(client),
         id_(id),
-        stop_(std::move(stop)) {
-    cache_.BeginImport(id_.instance);
-  }
-
-  Import(const Import&) = delete;
-  Import& operator=(const Import&) = delete;
-  ~Import() { cache_.EndImport(id_.instance); }
+        stop_(std::move(stop)) {}
 
   void Run(const PeerFiles& files) {
     if (const int failures = CurrentPlan().failures; failures > 0) {
@@ -136,10 +111,6 @@ class Import {
         if (!clock_.Sleep(200ms, stop_)) return;
       }
       plan_ = CurrentPlan();
-      if (plan_.import_endpoint.empty()) {
-        throw std::runtime_error("the target pod has no address, or no port " +
-                                 plan_.service.hook_port);
-      }
       Copier copier(metrics_, files, id_, plan_);
       Copy(copier, "");
       const auto may_take_over = [this](const NodeState& state) {
@@ -226,6 +197,7 @@ class Import {
 
 void ImportState(Clock& clock, NodeCache& cache, Metrics& metrics, OperatorClient& client,
                  const PeerFiles& files, const TransferId& id, const std::stop_token& stop) {
+  const ImportUnderWay under_way(cache, id.instance);
   Import(clock, cache, metrics, client, id, stop).Run(files);
 }
 

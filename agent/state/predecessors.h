@@ -30,6 +30,22 @@ struct Yield {
   static constexpr std::string_view kCut = "cut";  // likewise, by closing them
 };
 
+// While this lasts, the agent does not yield the instance's imports.
+class ImportUnderWay {
+ public:
+  ImportUnderWay(NodeCache& cache, std::string instance_key)
+      : cache_(cache), instance_key_(std::move(instance_key)) {
+    cache_.BeginImport(instance_key_);
+  }
+  ImportUnderWay(const ImportUnderWay&) = delete;
+  ImportUnderWay& operator=(const ImportUnderWay&) = delete;
+  ~ImportUnderWay() { cache_.EndImport(instance_key_); }
+
+ private:
+  NodeCache& cache_;
+  const std::string instance_key_;
+};
+
 // Asks each of them once. Throws InputError if the agents' certificate cannot be read.
 bool PredecessorsYield(const NodeCache& cache, const PeerFiles& files,
                        const std::string& instance_key, int64_t epoch, std::string_view what,

@@ -66,11 +66,6 @@ inline kube::Request BulkRequest(std::string method, std::string path, std::stop
           .stop = std::move(stop)};
 }
 
-// A client that can reach that pod and nothing else: it uses no proxy, and follows no redirect.
-inline kube::Endpoint HookEndpoint(const std::string& host_and_port) {
-  return {.url = "http://" + host_and_port, .direct = true};
-}
-
 }  // namespace edgeroam::agent
 
 #endif  // EDGEROAM_AGENT_STATE_PROTOCOL_H_

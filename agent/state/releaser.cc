@@ -1,7 +1,6 @@
 #include "state/releaser.h"
 
 #include "base/log.h"
-#include "state/protocol.h"
 
 namespace edgeroam::agent {
 namespace {
@@ -15,17 +14,11 @@ constexpr Duration kHeirsGrace = 3s;
 
 void Releaser::Run(const std::stop_token& stop) {
   for (uint64_t seen = 0; clock_.Sleep(100ms, stop); cache_.AwaitChange(seen, 1s, stop)) {
-    for (const Call& call : cache_.Read(std::bind_front(&Releaser::DueCalls, this))) {
+    for (const auto& [pod, hooks] : cache_.Read(std::bind_front(&Releaser::DueCalls, this))) {
       try {
-        kube::HttpClient(HookEndpoint(call.endpoint))
-            .Send({.method = "POST",
-                   .path = call.path,
-                   .timeout = 1s,
-                   .longest_body = 64 << 10,
-                   .stop = stop},
-                  {});
-        answered_.insert(call.pod);
-      } catch (const kube::TransportError& error) {
+        hooks.Release(stop);
+        answered_.insert(pod);
+      } catch (const std::runtime_error& error) {
         // It has exited, or is still starting.
         log::Debug("release hook failed", {{"error", error.what()}});
       }
@@ -33,10 +26,10 @@ void Releaser::Run(const std::stop_token& stop) {
   }
 }
 
-std::vector<Releaser::Call> Releaser::DueCalls(const NodeState& state) {
-  std::set<std::string> workloads;
-  for (const auto& [uid, pod] : state.pods) workloads.insert(pod.workload);
-  std::erase_if(hooks_, [&](const auto& entry) { return !workloads.contains(entry.first); });
+std::map<std::string, Hooks> Releaser::DueCalls(const NodeState& state) {
+  std::multimap<std::string, std::string> pods;  // by workload
+  for (const auto& [uid, pod] : state.pods) pods.emplace(pod.workload, uid);
+  std::erase_if(hooks_, [&](const auto& entry) { return !state.pods.contains(entry.first); });
   std::erase_if(answered_, [&](const std::string& uid) { return !state.pods.contains(uid); });
 
   const Instant now = clock_.Monotonic();
@@ -44,11 +37,12 @@ std::vector<Releaser::Call> Releaser::DueCalls(const NodeState& state) {
 
   std::set<std::string> needed;
   for (const auto& [key, instance] : state.instances) {
-    const directory::Service* service = Find(state.services, ServiceKeyOf(key));
-    if (!service || service->release_path.empty() || !workloads.contains(instance.workload)) {
-      continue;
+    const auto [first, last] = pods.equal_range(instance.workload);
+    if (first == last || instance.epoch == 0) continue;
+    for (auto pod = first; pod != last; ++pod) {
+      std::optional<Hooks> hooks = Hooks::Of(state, key, pod->second);
+      if (hooks && !hooks->service().release_path.empty()) hooks_[pod->second] = *std::move(hooks);
     }
-    hooks_[instance.workload] = {.port = service->hook_port, .path = service->release_path};
     if (instance.hand_over) heirs_[instance.heir.uid] = now;
     for (const directory::Pod& holder : instance.pods) {
       needed.insert(holder.uid);
@@ -56,15 +50,11 @@ std::vector<Releaser::Call> Releaser::DueCalls(const NodeState& state) {
     }
   }
 
-  std::vector<Call> calls;
-  for (const auto& [uid, pod] : state.pods) {
-    const Hook* hook = Find(hooks_, pod.workload);
-    if (!state.live || !hook || pod.live() || needed.contains(uid) || heirs_.contains(uid) ||
-        answered_.contains(uid)) {
-      continue;
-    }
-    if (std::string endpoint = pod.Endpoint(hook->port); !endpoint.empty()) {
-      calls.push_back({.pod = uid, .endpoint = std::move(endpoint), .path = hook->path});
+  std::map<std::string, Hooks> calls;
+  for (const auto& [uid, hooks] : hooks_) {
+    if (state.live && !state.pods.at(uid).live() && !needed.contains(uid) &&
+        !heirs_.contains(uid) && !answered_.contains(uid)) {
+      calls.emplace(uid, hooks);
     }
   }
   return calls;

@@ -8,9 +8,9 @@
 #include <set>
 #include <stop_token>
 #include <string>
-#include <vector>
 
 #include "node/node_cache.h"
+#include "state/hooks.h"
 
 namespace edgeroam::agent {
 
@@ -21,24 +21,13 @@ class Releaser {
   void Run(const std::stop_token& stop);
 
  private:
-  struct Hook {
-    std::string port;
-    std::string path;
-  };
-
-  struct Call {
-    std::string pod;
-    std::string endpoint;
-    std::string path;
-  };
-
-  std::vector<Call> DueCalls(const NodeState& state);
+  // By pod.
+  std::map<std::string, Hooks> DueCalls(const NodeState& state);
 
   Clock& clock_;
   const NodeCache& cache_;
-  // By workload. They are noted beforehand, because a deleted service is no longer in the
-  // directory.
-  std::map<std::string, Hook> hooks_;
+  // By pod. They are noted beforehand, because a deleted service is no longer in the directory.
+  std::map<std::string, Hooks> hooks_;
   std::map<std::string, Instant> heirs_;  // by pod: when it was last about to take over
   std::set<std::string> answered_;
 };

@@ -65,7 +65,7 @@ bool SourceFence::Drain(Duration timeout) {
   raised_ = cache_.RaiseFence(
       holder_.instance,
       {.epoch = holder_.epoch,
-       .give_up = clock_.Monotonic() + (2 * long_),
+       .give_up = clock_.Monotonic() + (2 * long_) + holder_.stopping,
        .reason = "the final copy took more than two thirds of gateway.maxWaitSeconds"});
   if (!raised_) throw std::runtime_error("another final copy came first");
   return gateway_.Drain(holder_.instance, timeout);

@@ -24,7 +24,8 @@ class SourceFence {
     std::string instance;
     int64_t epoch = 0;
     std::string pod;
-    Duration wait;  // gateway.maxWaitSeconds
+    Duration wait;      // gateway.maxWaitSeconds
+    Duration stopping;  // how long a launcher may take to stop the application
   };
 
   SourceFence(Clock& clock, NodeCache& cache, Gateway& gateway, const PeerFiles& files,

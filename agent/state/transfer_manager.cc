@@ -1,11 +1,10 @@
 #include "state/transfer_manager.h"
 
 #include <malloc.h>
-#include <algorithm>
+
+#include "state/workers.h"
 
 namespace edgeroam::agent {
-
-using namespace std::chrono_literals;
 
 void TuneMallocForTransfers() {
   mallopt(M_MMAP_THRESHOLD, 64 << 10);
@@ -13,7 +12,9 @@ void TuneMallocForTransfers() {
 }
 
 void TransferManager::Run(const std::stop_token& stop) {
-  for (uint64_t seen = 0; !stop.stop_requested(); cache_.AwaitChange(seen, 500ms, stop)) {
+  Workers workers(&TransferId::heir);
+  for (uint64_t seen = 0; !stop.stop_requested();
+       cache_.AwaitChange(seen, workers.period(), stop)) {
     std::set<TransferId> transfers;
     std::map<TransferId, std::string> overdue;  // with the reason
     cache_.Read([&](const NodeState& state) {
@@ -28,31 +29,12 @@ void TransferManager::Run(const std::stop_token& stop) {
         }
       }
     });
-    SyncWorkers(transfers);
+    workers.Sync(transfers, [this](const TransferId& id, const std::stop_token& called_off) {
+      ImportState(clock_, cache_, metrics_, client_, files_, id, called_off);
+    });
     for (const auto& [id, reason] : overdue) {
       if (!EndEpoch(client_, id, reason)) break;
     }
-  }
-  workers_.clear();
-}
-
-// A worker is kept while the directory lists its transfer, so that none is run twice.
-void TransferManager::SyncWorkers(const std::set<TransferId>& transfers) {
-  for (auto& [id, worker] : workers_) {
-    if (!transfers.contains(id)) worker.thread.request_stop();
-  }
-  const auto is_over = [](const auto& entry) {
-    return entry.second.done && entry.second.thread.get_stop_token().stop_requested();
-  };
-  if (std::erase_if(workers_, is_over) > 0) malloc_trim(0);
-  for (const TransferId& id : transfers) {
-    const auto same_heir = [&](const auto& entry) { return entry.first.heir == id.heir; };
-    if (std::ranges::any_of(workers_, same_heir)) continue;  // One import at a time.
-    Worker& worker = workers_[id];
-    worker.thread = std::jthread([this, id, &worker](const std::stop_token& stop) {
-      ImportState(clock_, cache_, metrics_, client_, files_, id, stop);
-      worker.done = true;
-    });
   }
 }
 

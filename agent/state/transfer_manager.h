@@ -4,12 +4,7 @@
 #ifndef EDGEROAM_AGENT_STATE_TRANSFER_MANAGER_H_
 #define EDGEROAM_AGENT_STATE_TRANSFER_MANAGER_H_
 
-#include <atomic>
-#include <map>
-#include <set>
 #include <stop_token>
-#include <string>
-#include <thread>
 
 #include "state/importer.h"
 
@@ -32,19 +27,11 @@ class TransferManager {
   void Run(const std::stop_token& stop);
 
  private:
-  struct Worker {
-    std::atomic<bool> done = false;
-    std::jthread thread;
-  };
-
-  void SyncWorkers(const std::set<TransferId>& transfers);
-
   Clock& clock_;
   NodeCache& cache_;
   Metrics& metrics_;
   OperatorClient& client_;
   const PeerFiles files_;
-  std::map<TransferId, Worker> workers_;
 };
 
 }  // namespace edgeroam::agent

@@ -24,6 +24,15 @@ evictions:
   # Whether a webhook has a drain wait until an instance has moved. See docs/drains.md.
   webhook: true
 
+# Whether the operator may get and create Secrets in all namespaces. Services need that for a state
+# directory, for backups and for TLS. See docs/security.md.
+serviceSecrets: true
+
+backup:
+  # The S3-compatible stores that services may name, as in https://s3.eu-west-1.amazonaws.com. Agents
+  # connect to no others. See docs/backups.md.
+  allowedEndpoints: []
+
 # One leads, and the others stand by with a copy of the users' latest positions.
 replicas: 2
 # The labels of the sites, services and users that are this release's, as in region=west. Empty for

@@ -11,8 +11,8 @@ edgeroam_library(replica
   PRIVATE OpenSSL::Crypto)
 
 edgeroam_library(workload
-  SOURCES apps.cc cache.cc instance_pods.cc kinds.cc managed.cc pinning.cc startup_probe.cc
-    workload.cc writer.cc
+  SOURCES apps.cc cache.cc instance_pods.cc kinds.cc launcher.cc managed.cc pinning.cc
+    startup_probe.cc workload.cc writer.cc
   USES api)
 # Each kind of workload lists its own sources.
 file(GLOB kinds CONFIGURE_DEPENDS workload/*/CMakeLists.txt)

@@ -44,6 +44,10 @@ spec:
             - --token-file=/etc/edgeroam/token/token
             {{- if include "edgeroam.hasAgents" . }}
             - --agent-token-file=/etc/edgeroam/agent/token
+            - {{ printf "--launcher-image=%s" (include "edgeroam.image" .) | quote }}
+            {{- range (.Values.backup).allowedEndpoints }}
+            - {{ printf "--backup-endpoint=%s" . | quote }}
+            {{- end }}
             {{- end }}
             - --lease-name={{ include "edgeroam.name" . }}
             - --lease-identity=$(POD_NAME)

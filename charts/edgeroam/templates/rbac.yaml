@@ -62,6 +62,12 @@ rules:
   - apiGroups: [""]
     resources: [events]
     verbs: [create]
+  {{- if ne (toString .Values.serviceSecrets) "false" }}
+  # It reads those that services name, and creates the token of each service's launchers.
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [get, create]
+  {{- end }}
   # To have the API server trust the operator's certificate.
   - apiGroups: [admissionregistration.k8s.io]
     resources: [validatingwebhookconfigurations]

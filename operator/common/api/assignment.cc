@@ -1,5 +1,7 @@
 #include "api/assignment.h"
 
+#include <algorithm>
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
@@ -8,6 +10,9 @@
 
 namespace edgeroam::api {
 namespace {
+
+constexpr auto kTaskNames =
+    std::to_array<std::string_view>({"", "Restore", "Start", "Try", "Save", "Saved"});
 
 Pin PinFromJson(const Json& json) {
   return {.site = StringAt(json, {"site"}),
@@ -79,16 +84,27 @@ Custody CustodyFromJson(const Json& json) {
           .epoch = IntAt(json, {"epoch"}),
           .previous = StringAt(json, {"previous"}),
           .failures = static_cast<int>(IntAt(json, {"failures"})),
-          .error = StringAt(json, {"error"})};
+          .error = StringAt(json, {"error"}),
+          .task = TaskFromString(StringAt(json, {"task"})),
+          .task_error = StringAt(json, {"taskError"})};
 }
 
 Json ToJson(const Custody& custody) {
   Json json = {{"pod", custody.pod}, {"epoch", custody.epoch}, {"previous", custody.previous}};
   if (custody.failures > 0) json.update({{"failures", custody.failures}, {"error", custody.error}});
+  if (custody.task != Task::kNone) json["task"] = ToString(custody.task);
+  if (!custody.task_error.empty()) json["taskError"] = custody.task_error;
   return json;
 }
 
 }  // namespace
+
+std::string_view ToString(Task task) { return kTaskNames.at(static_cast<size_t>(task)); }
+
+Task TaskFromString(std::string_view name) {
+  const auto* const found = std::ranges::find(kTaskNames, name);
+  return found == kTaskNames.end() ? Task::kNone : static_cast<Task>(found - kTaskNames.begin());
+}
 
 Pin Pin::Parked(const std::string& site) { return {.site = site, .pool = {.selector = Nowhere()}}; }
 

@@ -52,6 +52,20 @@ struct Warning {
   bool operator==(const Warning&) const = default;
 };
 
+// What has to happen at the holder before it takes requests. Its node's agent does that.
+enum class Task : uint8_t {
+  kNone,
+  kRestore,  // import the latest backup, if there is one
+  kStart,    // have the launcher start the application
+  kTry,      // likewise; if that fails, the previous pod gets the state back
+  kSave,     // make the last backup of an instance that is to be released
+  kSaved,    // nothing; that backup is stored
+};
+
+// The name of kNone is empty. One that this version does not know is read as kNone.
+std::string_view ToString(Task task);
+Task TaskFromString(std::string_view name);
+
 // Which pod holds the state. See controller/migration/custody.h.
 struct Custody {
   std::string pod;  // its uid; empty until one runs
@@ -59,6 +73,8 @@ struct Custody {
   std::string previous;
   int failures = 0;  // of transfers from this pod, in the present move
   std::string error;
+  Task task = Task::kNone;
+  std::string task_error;  // why that is not done yet
 
   bool operator==(const Custody&) const = default;
 };
@@ -83,7 +99,7 @@ struct Assignment {
   bool owned = false;  // edgeroam made the workload
   Pin pin;
   std::optional<Move> move;
-  std::optional<Custody> custody;   // if the service has state hooks
+  std::optional<Custody> custody;   // if the service has state
   kube::ResourceList pod_requests;  // owned: as the API server reckons them
   std::string applied;              // owned: a hash of all that the workload was made from
   Time chosen_at;                   // the site was chosen knowing every handover up to this time

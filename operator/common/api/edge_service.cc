@@ -12,6 +12,8 @@ namespace edgeroam::api {
 namespace {
 
 constexpr double kUsualDemandPerReplica = 10;
+// The default of gateway.maxWaitSeconds, which also times the transfers of a service without one.
+constexpr int kUsualWaitSeconds = 30;
 
 // Containers may share a port or its name, which a Service's ports may not.
 Json ServicePorts(const Json& spec) {
@@ -67,19 +69,64 @@ std::string PortAt(const Json& json, std::string_view field, const std::string& 
   return port.is_number() ? Dump(port) : StringAt(json, {field}, fallback);
 }
 
-GatewaySettings ReadGateway(const Json& json, const Json& ports) {
-  std::string first;
+std::string FirstPort(const Json& ports, std::string_view protocol) {
   for (const Json& port : ports) {
-    if (first.empty() && port["protocol"] == "TCP") first = PortAt(port, "targetPort", "");
+    if (port["protocol"] == protocol) return PortAt(port, "targetPort", "");
   }
+  return "";
+}
+
+GatewaySettings ReadGateway(const Json& json, const Json& ports) {
   return {.enabled = !json.is_null(),
-          .port = PortAt(json, "targetPort", first),
+          .port = PortAt(json, "targetPort", FirstPort(ports, "TCP")),
           .tcp_port = static_cast<int>(IntAt(json, {"tcpPort"})),
-          .wait_seconds = static_cast<int>(IntAt(json, {"maxWaitSeconds"})),
+          .udp_port = static_cast<int>(IntAt(json, {"udpPort"})),
+          .udp_target_port = PortAt(json, "udpTargetPort", FirstPort(ports, "UDP")),
+          .http2 = BoolAt(json, {"http2"}),
+          .tls_secret = StringAt(json, {"tls", "secretName"}),
+          .wait_seconds = static_cast<int>(NumberAt(json, {"maxWaitSeconds"}, kUsualWaitSeconds)),
           .timeout_seconds = static_cast<int>(IntAt(json, {"timeoutSeconds"})),
           .cloud_service = StringAt(json, {"offload", "service"}),
           .cloud_port = static_cast<int>(IntAt(json, {"offload", "port"})),
           .application_id = StringAt(json, {"trafficInfluence", "appId"})};
+}
+
+StateHooks ReadHooks(const Json& state) {
+  if (state.contains("directory")) {
+    return {.port = std::to_string(launcher::kPort),
+            .export_path = launcher::kExportPath,
+            .import_path = launcher::kImportPath,
+            .release_path = launcher::kReleasePath};
+  }
+  const Json& hooks = At(state, {"hooks"});
+  return {.port = PortAt(hooks, "port", ""),
+          .export_path = StringAt(hooks, {"export"}),
+          .import_path = StringAt(hooks, {"import"}),
+          .release_path = StringAt(hooks, {"release"})};
+}
+
+BackupSettings ReadBackup(const Json& json) {
+  BackupSettings backup{.every_seconds = static_cast<int>(IntAt(json, {"everySeconds"})),
+                        .keep = static_cast<int>(IntAt(json, {"keep"})),
+                        .endpoint = StringAt(json, {"endpoint"}),
+                        .bucket = StringAt(json, {"bucket"}),
+                        .prefix = StringAt(json, {"prefix"}),
+                        .region = StringAt(json, {"region"}),
+                        .secret = StringAt(json, {"secretName"}),
+                        .command = StringsAt(json, {"command"})};
+  if (json.contains("restoreAfterSeconds")) {
+    backup.restore_after = std::chrono::seconds(IntAt(json, {"restoreAfterSeconds"}));
+  }
+  return backup;
+}
+
+// The launcher's settings are in the pod too.
+std::string HashOfPods(const Json& spec) {
+  std::string text = Dump(At(spec, {"template"}));
+  if (const Json& directory = At(spec, {"state", "directory"}); !directory.is_null()) {
+    text += Dump(directory) + Dump(At(spec, {"state", "backup", "command"}));
+  }
+  return kube::ShortHash(text);
 }
 
 }  // namespace
@@ -92,7 +139,7 @@ EdgeService EdgeService::FromJson(const Json& json) {
   service.workload_kind = StringAt(spec, {"workloadRef", "kind"}, StringAt(spec, {"workloadKind"}));
   service.workload_name = StringAt(spec, {"workloadRef", "name"});
   service.pod_template = std::make_shared<const Json>(At(spec, {"template"}));
-  service.revision = kube::ShortHash(Dump(*service.pod_template));
+  service.revision = HashOfPods(spec);
   if (spec.contains("replicas")) service.replicas = static_cast<int>(IntAt(spec, {"replicas"}));
   service.spares = static_cast<int>(IntAt(spec, {"spares"}));
   if (service.spares > 0) service.field_for_user = FieldThatNeedsTheUser(*service.pod_template);
@@ -125,11 +172,13 @@ EdgeService EdgeService::FromJson(const Json& json) {
   if (service.gateway.enabled || spec.contains("ports")) {
     service.serving_port = service.gateway.port;
   }
-  const Json& hooks = At(spec, {"state", "hooks"});
-  service.hooks = {.port = PortAt(hooks, "port", ""),
-                   .export_path = StringAt(hooks, {"export"}),
-                   .import_path = StringAt(hooks, {"import"}),
-                   .release_path = StringAt(hooks, {"release"})};
+  const Json& state = At(spec, {"state"});
+  service.hooks = ReadHooks(state);
+  service.directory = {.path = StringAt(state, {"directory", "path"}),
+                       .container = StringAt(state, {"directory", "container"}),
+                       .stop_signal = StringAt(state, {"directory", "stopSignal"})};
+  service.backup = ReadBackup(At(state, {"backup"}));
+  service.launcher_image = StringAt(json, {"status", "launcherImage"});
   if (StringAt(json, {"status", "checkedRevision"}) == service.revision) {
     service.pod_requests = AmountsFromJson(At(json, {"status", "podRequests"}));
     if (const Json& added = At(json, {"status", "podScheduling"}); !added.is_null()) {
@@ -137,6 +186,10 @@ EdgeService EdgeService::FromJson(const Json& json) {
     }
   }
   return service;
+}
+
+std::string EdgeService::LauncherSecret() const {
+  return kube::ToDnsLabel(meta.name) + "-edgeroam-launcher";
 }
 
 bool EdgeService::Allows(const std::string& site) const {

@@ -27,6 +27,10 @@ struct GatewaySettings {
   bool enabled = false;
   std::string port;
   int tcp_port = 0;  // the gateway's; 0 for HTTP
+  int udp_port = 0;  // likewise; 0 for none
+  std::string udp_target_port;
+  bool http2 = false;
+  std::string tls_secret;
   int wait_seconds = 0;
   int timeout_seconds = 0;
   std::string cloud_service;
@@ -34,11 +38,30 @@ struct GatewaySettings {
   std::string application_id;
 };
 
+// The application's own or, for a directory, the launcher's.
 struct StateHooks {
   std::string port;
   std::string export_path;
   std::string import_path;
   std::string release_path;
+};
+
+struct StateDirectory {
+  std::string path;
+  std::string container;    // empty for the first
+  std::string stop_signal;  // as in SIGINT; empty for the container's own
+};
+
+struct BackupSettings {
+  int every_seconds = 0;
+  int keep = 0;
+  std::string endpoint;
+  std::string bucket;
+  std::string prefix;
+  std::string region;
+  std::string secret;
+  std::vector<std::string> command;
+  std::optional<std::chrono::seconds> restore_after;
 };
 
 struct EdgeService : Resource {
@@ -50,6 +73,12 @@ struct EdgeService : Resource {
   bool has_plain_pods() const { return workload_kind == "Pod"; }
   bool wants_spares() const { return spares > 0 && field_for_user.empty(); }
   bool has_state() const { return !hooks.export_path.empty(); }
+  bool has_directory() const { return !directory.path.empty(); }
+  bool has_backup() const { return !backup.endpoint.empty(); }
+  // Whether agents have to know of it.
+  bool is_published() const { return gateway.enabled || has_state(); }
+  // The Secret with the token by which its launchers know an agent.
+  std::string LauncherSecret() const;
   bool Allows(const std::string& site) const;
   // The site that the user's instance, or with "" the shared one, is pinned to. Empty if none.
   std::string PinOf(const std::string& user) const;
@@ -61,7 +90,7 @@ struct EdgeService : Resource {
   std::string workload_kind;  // the reference's, or else spec.workloadKind
   std::string workload_name;
   std::shared_ptr<const Json> pod_template;  // JSON null for a service by reference
-  std::string revision;                      // a hash of the template
+  std::string revision;                      // a hash of what its pods are made from
   kube::NodeConstraints constraints;         // the template's
   std::optional<int> replicas;
   int spares = 0;
@@ -78,12 +107,15 @@ struct EdgeService : Resource {
   MoveSettings move;
   GatewaySettings gateway;
   StateHooks hooks;
+  StateDirectory directory;
+  BackupSettings backup;
   double demand_per_replica = 1;
   double state_megabits = 0;
   double megabits_per_second = 0;
 
   // From the status.
   bool claimed = false;  // by an operator; see controller/cluster/shard.h
+  std::string launcher_image;
   // Absent until the API server has accepted this revision of the template.
   std::optional<kube::ResourceList> pod_requests;
   std::optional<kube::NodeConstraints> admission_adds;  // likewise, and in a status of 0.1.0

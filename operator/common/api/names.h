@@ -13,6 +13,16 @@ inline constexpr std::string_view kFieldManager = "edgeroam";
 // The webhook refuses a dry run of evicting a pod of this name, which shows that it is reached.
 inline constexpr std::string_view kWebhookProbe = "edgeroam-webhook-probe";
 
+// The program that carries a state directory on an application's behalf.
+namespace launcher {
+inline constexpr int kPort = 15780;
+inline constexpr const char* kExportPath = "/export";
+inline constexpr const char* kImportPath = "/import";
+inline constexpr const char* kStartPath = "/start";
+inline constexpr const char* kReleasePath = "/release";
+inline constexpr const char* kTokenKey = "token";  // in its Secret
+}  // namespace launcher
+
 namespace label {
 inline constexpr std::string_view kInstance = "edgeroam.io/instance";
 inline constexpr std::string_view kService = "edgeroam.io/service";
@@ -66,9 +76,10 @@ inline constexpr std::string_view kSeen = "Seen";
 inline constexpr std::string_view kLatencyTargetMet = "LatencyTargetMet";
 inline constexpr std::string_view kPriorityGranted = "PriorityGranted";
 inline constexpr std::string_view kCheckpointed = "Checkpointed";
+inline constexpr std::string_view kBackedUp = "BackedUp";
 inline constexpr std::string_view kComplete = "Complete";
 inline constexpr std::string_view kFailed = "Failed";
-// Of a pod: the readiness gate of a service with state hooks.
+// Of a pod: the readiness gate of a service with state.
 inline constexpr std::string_view kHasState = "edgeroam.io/has-state";
 }  // namespace condition
 
@@ -109,6 +120,11 @@ inline constexpr std::string_view kRolloutWaiting = "RolloutWaiting";
 inline constexpr std::string_view kPodFailing = "PodFailing";
 inline constexpr std::string_view kInvalidGateway = "InvalidGateway";
 inline constexpr std::string_view kInvalidSpares = "InvalidSpares";
+inline constexpr std::string_view kInvalidState = "InvalidState";
+inline constexpr std::string_view kInvalidBackup = "InvalidBackup";
+inline constexpr std::string_view kBackupFailing = "BackupFailing";
+inline constexpr std::string_view kRestoreFailing = "RestoreFailing";
+inline constexpr std::string_view kStateRestored = "StateRestored";
 inline constexpr std::string_view kEvictionBlocked = "EvictionBlocked";
 inline constexpr std::string_view kWriteFailing = "WriteFailing";
 inline constexpr std::string_view kStateLost = "StateLost";

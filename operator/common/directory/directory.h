@@ -46,13 +46,16 @@ struct User {
   std::vector<std::string> addresses;
 };
 
-// By namespace/name, for the services that have a gateway.
+// By namespace/name, for the services that have a gateway or state.
 struct Service {
   static constexpr std::string_view kKind = "service";
 
-  std::string host;  // HTTP: the first label of the Host header
-  int tcp_port = 0;  // TCP: the gateway's port
-  std::string port;  // the pods', as a number or a name
+  std::string host;    // HTTP: the first label of the Host header
+  int tcp_port = 0;    // TCP: the gateway's port
+  std::string port;    // the pods', as a number or a name
+  bool http2 = false;  // HTTP: the pods speak HTTP/2, without being asked first
+  int udp_port = 0;    // the gateway's; 0 for none
+  std::string udp_target_port;
   int wait_seconds = 0;
   int timeout_seconds = 0;     // how long a pod may be silent on a request; 0 for the gateway's own
   std::string application_id;  // for TrafficInfluence, or empty
@@ -61,6 +64,11 @@ struct Service {
   std::string export_path;
   std::string import_path;
   std::string release_path;
+  // The hooks are those of a launcher, which takes this long at most to stop the application, and
+  // gives it that long to start at a target.
+  bool launched = false;
+  int stop_seconds = 0;
+  int trial_seconds = 0;
 
   // Under backpressure, requests queue at sites.
   bool queues = false;
@@ -97,7 +105,52 @@ struct Instance {
   int failures = 0;
   Pod heir;                // the pod that the state should be copied to, if any
   bool hand_over = false;  // and whether that should take over now
+  std::string task;        // an api::Task; the holder takes no requests while it has one
+  int64_t created = 0;     // the workload, in Unix seconds; its epochs count from then
 };
+
+// The next three kinds come from Secrets. Agents keep them in memory only. All are by the
+// namespace/name of a service.
+
+// For users' TLS. No two have a name in common.
+struct Certificate {
+  static constexpr std::string_view kKind = "certificate";
+  static constexpr bool kSecret = true;
+
+  std::vector<std::string> names;  // exact, and in lower case
+  std::string chain;               // PEM
+  std::string key;                 // PEM
+
+  bool operator==(const Certificate&) const = default;
+};
+
+// By which the service's launchers know an agent.
+struct Token {
+  static constexpr std::string_view kKind = "token";
+  static constexpr bool kSecret = true;
+
+  std::string value;
+};
+
+// Where the service's backups are kept. The administrator has allowed the endpoint.
+struct Backup {
+  static constexpr std::string_view kKind = "backup";
+  static constexpr bool kSecret = true;
+
+  int every_seconds = 0;
+  int keep = 0;
+  std::string endpoint;
+  std::string bucket;
+  std::string prefix;
+  std::string region;
+  std::string access_key;
+  std::string secret_key;
+  std::string session_token;  // optional
+  std::string authority;      // PEM; empty for the system's
+};
+
+template <typename T>
+concept FromSecret = T::kSecret;
 
 // The name and the text of an entry. T is one of the kinds above.
 template <typename T>
@@ -120,6 +173,10 @@ inline constexpr const char* kHandoversPath = "/v1/agent/handovers";
 inline constexpr const char* kLoadsPath = "/v1/agent/loads";
 inline constexpr const char* kLinksPath = "/v1/agent/links";
 inline constexpr const char* kCustodyPath = "/v1/agent/custody";
+// {"instance", "pod", "epoch", "task", "error", "stopped", "copiedAt"}: how the holder's task went.
+inline constexpr const char* kTasksPath = "/v1/agent/tasks";
+// {"instance", "error"}: how its latest backup went.
+inline constexpr const char* kBackupsPath = "/v1/agent/backups";
 // {"users": ["namespace/name", ...]}: those that have sent a request, or have a connection open.
 inline constexpr const char* kActivityPath = "/v1/agent/activity";
 

@@ -28,6 +28,14 @@ struct Credentials {
   std::string token;
   std::string certificate;  // PEM
   std::string key;          // PEM
+
+  // With these, requests are signed as S3 asks, by AWS Signature Version 4.
+  struct S3 {
+    std::string region;
+    std::string access_key;
+    std::string secret_key;
+  };
+  std::optional<S3> s3;
 };
 
 // A program that prints credentials, as the major clouds use.

@@ -53,7 +53,8 @@ class Transfer {
     SetTarget(endpoint);
     SetPem(CURLOPT_SSLCERT_BLOB, credentials.certificate);
     SetPem(CURLOPT_SSLKEY_BLOB, credentials.key);
-    SetMessage(credentials.token);
+    if (credentials.s3) SetSignature(*credentials.s3);
+    SetMessage(credentials);
   }
 
   Response Finish(CURLcode result) {
@@ -187,13 +188,20 @@ class Transfer {
     if (!pem.empty()) curl_easy_setopt(curl_, option, &blob);
   }
 
-  void SetMessage(const std::string& token) {
+  void SetSignature(const Credentials::S3& s3) {
+    curl_easy_setopt(curl_, CURLOPT_AWS_SIGV4, fmt::format("aws:amz:{}:s3", s3.region).c_str());
+    curl_easy_setopt(curl_, CURLOPT_USERNAME, s3.access_key.c_str());
+    curl_easy_setopt(curl_, CURLOPT_PASSWORD, s3.secret_key.c_str());
+  }
+
+  void SetMessage(const Credentials& credentials) {
     const auto is_accept = [](const std::string& header) { return header.starts_with("Accept:"); };
     if (std::ranges::none_of(request_.headers, is_accept)) {
       Append(headers_, "Accept: application/json");
     }
-    Append(headers_, "Expect:");
-    if (!token.empty()) Append(headers_, "Authorization: Bearer " + token);
+    // libcurl 7.88 would sign this header, although it does not send it.
+    if (!credentials.s3) Append(headers_, "Expect:");
+    if (!credentials.token.empty()) Append(headers_, "Authorization: Bearer " + credentials.token);
     for (const std::string& header : request_.headers) Append(headers_, header);
     curl_easy_setopt(curl_, CURLOPT_HTTPHEADER, headers_.get());
     curl_easy_setopt(curl_, CURLOPT_CUSTOMREQUEST, request_.method.c_str());
@@ -203,6 +211,10 @@ class Transfer {
       curl_easy_setopt(curl_, CURLOPT_UPLOAD_BUFFERSIZE, kBulkBuffer);
       curl_easy_setopt(curl_, CURLOPT_READFUNCTION, &Transfer::OnUpload);
       curl_easy_setopt(curl_, CURLOPT_READDATA, this);
+      if (request_.source_size) {
+        curl_easy_setopt(curl_, CURLOPT_INFILESIZE_LARGE,
+                         static_cast<curl_off_t>(*request_.source_size));
+      }
       return;
     }
     curl_easy_setopt(curl_, CURLOPT_POSTFIELDSIZE_LARGE,

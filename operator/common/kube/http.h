@@ -31,6 +31,7 @@ struct Request {
   // Fills its buffer with the next piece of a chunked body, in place of `body`, and returns its
   // size, or zero at the end. If it throws, the server sees the body cut short.
   std::function<size_t(std::span<char>)> source;
+  std::optional<size_t> source_size;             // with this, that body is not chunked
   std::optional<size_t> longest_body;            // for Response::body
   std::optional<std::chrono::seconds> patience;  // how long nothing may pass either way
   std::stop_token stop;

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
+#include "workload/launcher.h"
 #include "workload/pinning.h"
 #include "workload/startup_probe.h"
 #include "workload/writer.h"
@@ -33,7 +34,9 @@ void DropOverriddenVariables(Json& container) {
 }
 
 void AdjustContainers(const api::EdgeService& service, Json& spec) {
-  const std::string probed = StartupProbe(spec).ContainerFor(service.serving_port);
+  // A launcher finds out by itself when the application listens.
+  const std::string probed =
+      service.has_directory() ? "" : StartupProbe(spec).ContainerFor(service.serving_port);
   for (const char* list : {"containers", "initContainers"}) {
     if (!spec.contains(list)) continue;
     for (Json& container : spec[list]) {
@@ -116,7 +119,7 @@ Json PodTemplateOf(const api::EdgeService& service) {
   if (service.has_state()) {
     pod["spec"]["readinessGates"].push_back({{"conditionType", api::condition::kHasState}});
   }
-  return pod;
+  return service.has_directory() ? WithLauncher(service, std::move(pod)) : pod;
 }
 
 Json AtSite(Json pod, const api::Pin& pin) {
