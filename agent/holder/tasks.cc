@@ -14,14 +14,18 @@ namespace {
 
 using namespace std::chrono_literals;
 
+bool Starts(const Holder& holder) {
+  return holder.task == api::Task::kStart || holder.task == api::Task::kTry;
+}
+
 // Any fence but a save's own ends the epoch, and the task is then given anew.
 std::set<Holder> HoldersWithTasks(const NodeState& state) {
   std::set<Holder> wanted;
   for (const Holder& holder : LocalHolders(state)) {
-    if (holder.task == api::Task::kNone || holder.task == api::Task::kSaved) continue;
     const Fence* fence = state.FenceOf(state.instances.at(holder.instance));
     const bool needs_store = holder.task == api::Task::kRestore || holder.task == api::Task::kSave;
-    if ((!fence || (holder.task == api::Task::kSave && !fence->inherited)) &&
+    if ((needs_store || Starts(holder)) &&
+        (!fence || (holder.task == api::Task::kSave && !fence->inherited)) &&
         (!needs_store || state.backups.contains(ServiceKeyOf(holder.instance))) &&
         Hooks::Of(state, holder.instance, holder.pod)) {
       wanted.insert(holder);
@@ -41,7 +45,7 @@ void Tasks::Run(const std::stop_token& stop) {
 }
 
 void Tasks::Complete(const Holder& holder, const std::stop_token& stop) {
-  const bool starts = holder.task == api::Task::kStart || holder.task == api::Task::kTry;
+  const bool starts = Starts(holder);
   for (int failures = 1; !stop.stop_requested(); ++failures) {
     try {
       const Json outcome = Try(holder, stop);

@@ -60,6 +60,8 @@ class Export {
         fence_->Insist(/*patient=*/drain_ == "patient");
       }
     }
+    // The application is about to stop, and only the epoch's end starts it again.
+    if (fence_ && hooks.service().launched) fence_->Keep();
     export_ = hooks.Open(final_ ? Hooks::Copy::kFinal : Hooks::Copy::kFirst, since_, stop);
     return &export_.download->head();
   }

@@ -10,6 +10,7 @@
 namespace edgeroam::agent {
 namespace {
 
+constexpr int kNoWholeCopy = 410;
 constexpr int kFailedTrial = 422;
 // A backup begins with the user's command, which may have much to write.
 constexpr std::chrono::minutes kLongestBackupCommand{10};
@@ -82,7 +83,9 @@ std::optional<std::string> Hooks::Start(bool on_trial, const std::stop_token& st
   request.patience = kLongestStall + std::chrono::seconds(service_.trial_seconds) +
                      std::chrono::seconds(service_.stop_seconds);
   const kube::Response answer = kube::HttpClient(Endpoint()).Send(request, {.token = token_});
-  if (on_trial && answer.status == kFailedTrial) return std::string(Trim(answer.body));
+  if (answer.status == kNoWholeCopy || (on_trial && answer.status == kFailedTrial)) {
+    return std::string(Trim(answer.body));
+  }
   if (answer.status != 200) Refuse("start", answer);
   return std::nullopt;
 }

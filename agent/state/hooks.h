@@ -40,8 +40,8 @@ class Hooks {
   // `versions` are the headers that came with the export. The body's last chunk is sent only once
   // the frame's checksum has matched.
   void Import(Decompressor& frame, const StringMap& versions, const std::stop_token& stop) const;
-  // For a launcher. Returns when the application is ready or, with the reason, when it has failed
-  // its trial and is stopped.
+  // For a launcher. Returns when the application is ready or, with the reason, when it is stopped
+  // for good: it has failed its trial, or the pod has no whole copy.
   std::optional<std::string> Start(bool on_trial, const std::stop_token& stop) const;
   // Whatever the answer is, it counts.
   void Release(const std::stop_token& stop) const;

@@ -8,6 +8,7 @@ module_of() {
     source-controller | kustomize-controller) echo "github.com/fluxcd/$1@v$FLUX_CONTROLLERS" ;;
     coredns) echo "github.com/coredns/coredns@v$COREDNS" ;;
     etcd) echo "go.etcd.io/etcd/server/v3@v$ETCD" ;;
+    grpcurl) echo "github.com/fullstorydev/grpcurl@v$GRPCURL" ;;
     helm) echo "helm.sh/helm/v$HELM@v${HELM_MODULE[$HELM]}" ;;
     kwok) echo "sigs.k8s.io/kwok@v$KWOK" ;;
     kube*) echo "k8s.io/kubernetes@v${KUBERNETES_MODULE[$KUBERNETES]}" ;;
@@ -34,7 +35,7 @@ compiled_file() {
 # built_with PROGRAM: the programs whose modules are resolved together with its own. They then agree
 # on their libraries, which are compiled only once. Only the newest Kubernetes suits the others.
 built_with() {
-  if [[ $KUBERNETES == "$NEWEST_KUBERNETES" && $1$HELM != helm3 ]]; then
+  if [[ $KUBERNETES == "$NEWEST_KUBERNETES" && $1$HELM != helm3 && $1 != grpcurl ]]; then
     echo "${KUBERNETES_PROGRAMS[*]} etcd helm kwok coredns"
   elif [[ $1 == kube* ]]; then
     echo "${KUBERNETES_PROGRAMS[*]}"

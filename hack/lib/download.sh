@@ -6,6 +6,8 @@ conda_package() {
   local kubernetes=${KUBERNETES_CONDA[$KUBERNETES]:-}
   case $1 in
     helm) echo "kubernetes-helm=${HELM_CONDA[$HELM]}" ;;
+    grpcurl) echo "grpcurl=$GRPCURL_CONDA" ;;
+    weed) echo "seaweedfs=$SEAWEEDFS_CONDA" ;;
     kubectl) echo "${kubernetes:+kubernetes-client=$kubernetes}" ;;
     kubelet | kube-proxy) echo "${kubernetes:+kubernetes-node=$kubernetes}" ;;
     kube-*) echo "${kubernetes:+kubernetes-server=$kubernetes}" ;;

@@ -7,12 +7,14 @@ declare -rA KUBERNETES_MODULE=(
   [1.31]=1.31.4 [1.32]=1.32.3 [1.33]=1.33.4 [1.34]=1.34.3 [1.35]=1.35.12 [1.36]=1.36.8 [1.37]=1.37.2
 )
 declare -rA HELM_MODULE=([3]=3.19.0 [4]=4.3.2)
+# For tests/apps.
+readonly GRPCURL=1.9.3
 # For tests/gitops. FLUX_ARTIFACT takes the place of the patch release that source-controller asks for.
 # Argo CD 3.2.12 does not compile, and from 3.3 on its module lacks the engine that its own tree has.
 readonly ARGO_CD=3.2.11 FLUX_CONTROLLERS=1.9.6 FLUX_ARTIFACT=0.18.0
 
 # What conda-forge has for x86-64, as VERSION=BUILD.
-readonly COREDNS_CONDA=1.8.4=ha8f183a_0
+readonly COREDNS_CONDA=1.8.4=ha8f183a_0 GRPCURL_CONDA=1.9.3=ha8f183a_1 SEAWEEDFS_CONDA=4.18=hfc2019e_0
 declare -rA KUBERNETES_CONDA=(
   [1.31]=1.31.4=h6d84b8b_0 [1.32]=1.32.3=h6d84b8b_0 [1.33]=1.33.4=hc050d84_0 [1.34]=1.34.3=h6950dcc_0
 )

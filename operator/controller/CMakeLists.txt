@@ -37,13 +37,15 @@ edgeroam_library(planning
   USES metrics policy quota)
 
 edgeroam_library(migration
-  SOURCES custody.cc eviction.cc instance.cc phases.cc plan.cc plan_edit.cc plan_instance.cc
-    plan_resize.cc plan_start.cc plan_step.cc plan_upkeep.cc
+  SOURCES custody.cc eviction.cc instance.cc phases.cc plan.cc plan_custody.cc plan_edit.cc
+    plan_instance.cc plan_resize.cc plan_start.cc plan_step.cc plan_upkeep.cc
   USES planning)
 
 edgeroam_library(routes
-  SOURCES agent_entries.cc eviction_webhook.cc gateway_routes.cc ingest.cc publisher.cc unknown_names.cc
-  USES directory migration)
+  SOURCES agent_entries.cc eviction_webhook.cc gateway_check.cc gateway_routes.cc ingest.cc offer.cc
+    publisher.cc secret_publisher.cc server_names.cc state_routes.cc unknown_names.cc
+  USES directory migration
+  PRIVATE OpenSSL::SSL)
 
 edgeroam_library(status
   SOURCES instance_reporter.cc reporters.cc service_reporter.cc status_writer.cc

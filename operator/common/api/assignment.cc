@@ -12,7 +12,7 @@ namespace edgeroam::api {
 namespace {
 
 constexpr auto kTaskNames =
-    std::to_array<std::string_view>({"", "Restore", "Start", "Try", "Save", "Saved"});
+    std::to_array<std::string_view>({"", "Restore", "Start", "Try", "Save", "Saved", "Discard"});
 
 Pin PinFromJson(const Json& json) {
   return {.site = StringAt(json, {"site"}),

@@ -60,6 +60,7 @@ enum class Task : uint8_t {
   kTry,      // likewise; if that fails, the previous pod gets the state back
   kSave,     // make the last backup of an instance that is to be released
   kSaved,    // nothing; that backup is stored
+  kDiscard,  // nothing; it has only part of a copy, and the operator replaces it
 };
 
 // The name of kNone is empty. One that this version does not know is read as kNone.

@@ -34,16 +34,18 @@ std::optional<api::Problem> CheckVolumes(const Cluster& cluster, const Workload&
 
 // Nobody can know whether a pod on a silent node still runs, or fetch its state.
 std::optional<api::Problem> CheckReachable(const Cluster& cluster, const Geography& geography,
-                                           const Workload& workload, bool recreates) {
+                                           const Workload& workload,
+                                           const api::EdgeService& service, bool recreates) {
   if (!workload.custody() && !recreates) return std::nullopt;
+  const char* const afterwards =
+      service.has_backup() ? "restore the latest backup elsewhere" : "start afresh elsewhere";
   for (const PodPtr& pod : cluster.pods.ListByIndex(workload.id())) {
     const bool matters = recreates || workload.custody()->pod == pod->meta.uid;
     if (!matters || !geography.IsSilent(pod->node)) continue;
-    return About(
-        workload, reason::kNodeLost,
-        fmt::format("{} node {}, which is not ready; mend the node, or delete it to {}",
-                    recreates ? "must first stop its pod on" : "has its state on", pod->node,
-                    recreates ? "vouch that the pod is gone" : "start afresh elsewhere"));
+    return About(workload, reason::kNodeLost,
+                 fmt::format("{} node {}, which is not ready; mend the node, or delete it to {}",
+                             recreates ? "must first stop its pod on" : "has its state on",
+                             pod->node, recreates ? "vouch that the pod is gone" : afterwards));
   }
   return std::nullopt;
 }
@@ -77,7 +79,8 @@ std::optional<api::Problem> CheckMovable(const Cluster& cluster, const Geography
   const MoveMethod method = workload.MethodFor(service.move);
   if (!method.obstacle.empty()) return About(workload, reason::kNotMovable, method.obstacle);
   if (auto problem = CheckVolumes(cluster, workload, method)) return problem;
-  if (auto problem = CheckReachable(cluster, geography, workload, method.strategy.recreates)) {
+  if (auto problem =
+          CheckReachable(cluster, geography, workload, service, method.strategy.recreates)) {
     return problem;
   }
   return CheckFight(cluster, workload, service);

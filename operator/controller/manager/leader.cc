@@ -40,7 +40,8 @@ Leader::Leader(const kube::Config& config, const Options& options, Metrics& metr
       custody_client_(config, Fenced(options.requests_per_second)),
       status_client_(config, Fenced(options.requests_per_second / 4)),
       users_client_(config, Fenced(options.requests_per_second / 4)),
-      spares_client_(config, Fenced(options.requests_per_second / 4)) {}
+      spares_client_(config, Fenced(options.requests_per_second / 4)),
+      secrets_client_(config, Fenced(options.requests_per_second / 4)) {}
 
 kube::ClientOptions Leader::Fenced(double requests_per_second) {
   return {.field_manager = std::string(api::kFieldManager),
@@ -87,7 +88,8 @@ Queues Leader::MakeQueues() {
       .directory = {"directory", [this](Key key) { return publisher_.Publish(key); }, clock_},
       .geography = {"geography", [this](Key) { return triggers_.SpreadGeography(); }, clock_},
       .shard = {"shard", [this](Key) { return shard_.Reclaim(moves_client_); }, clock_},
-      .webhook = {"webhook", [this](Key) { return RegisterWebhook(); }, clock_}};
+      .webhook = {"webhook", [this](Key) { return RegisterWebhook(); }, clock_},
+      .secrets = {"secrets", [this](Key key) { return secrets_.Publish(key); }, clock_}};
 }
 
 std::vector<Leader::Route> Leader::Routes() {
@@ -105,6 +107,10 @@ std::vector<Leader::Route> Leader::Routes() {
   };
   const auto activity = [this](Body body) {
     triggers_.OnActivity(ingester_.TakeActivity(body, clock_.Now()));
+    return "{}";
+  };
+  const auto backups = [this](Body body) {
+    triggers_.OnProgress(TakeBackupOutcome(backup_failures_, body));
     return "{}";
   };
   const auto explain = [this](Body body) {
@@ -128,6 +134,9 @@ std::vector<Leader::Route> Leader::Routes() {
       {"POST", directory::kActivityPath, kAgents, activity},
       {"POST", directory::kCustodyPath, kAgents,
        [this](Body body) { return DecideCustody(observer_, custody_writer_, body); }},
+      {"POST", directory::kTasksPath, kAgents,
+       [this](Body body) { return TakeTaskOutcome(observer_, custody_writer_, events_, body); }},
+      {"POST", directory::kBackupsPath, kAgents, backups},
       {"POST", kEvictionsPath, kApiServer,
        [this](Body body) { return ReviewEviction(cluster_, observer_, custody_writer_, body); }},
       {"POST", replica::kFollowPath, kReplicas,
@@ -158,6 +167,9 @@ void Leader::Run(const std::string& versions, std::span<const replica::Record> i
   };
   {
     const std::jthread meanwhile(publish);
+    const std::jthread with_secrets([this] {
+      for (size_t left = queues_.secrets.depth(); left > 0; --left) queues_.secrets.RunOne();
+    });
     // A first plan comes before any reconcile, so that none mistakes "undecided" for "unwanted".
     queues_.plan.Add("all");
     queues_.plan.RunOne();

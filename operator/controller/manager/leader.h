@@ -96,6 +96,7 @@ class Leader {
   kube::Client status_client_;
   kube::Client users_client_;
   kube::Client spares_client_;
+  kube::Client secrets_client_;
   kube::EventRecorder events_{status_client_, std::string(api::kFieldManager)};
 
   // Observe.
@@ -150,10 +151,13 @@ class Leader {
   SpareClaims claims_;
   InstanceReporter instance_reporter_{
       moves_client_, cluster_.migrations, problems_, claims_, events_, metrics_};
-  ServiceReporter service_reporter_{status_client_, events_,  cluster_,   geography_,
-                                    shard_,         history_, decisions_, reports_,
-                                    problems_,      claims_,  admitter_};
   directory::Journal directory_;
+  SecretPublisher secrets_{secrets_client_, cluster_, options_.offer, directory_,
+                           [this](const std::string& key) { queues_.services.Add(key); }};
+  BackupFailures backup_failures_;
+  ServiceReporter service_reporter_{
+      status_client_, events_,   cluster_, geography_, shard_,         history_, decisions_,
+      reports_,       problems_, claims_,  admitter_,  options_.offer, secrets_, backup_failures_};
   Publisher publisher_{cluster_, geography_, tracker_, decisions_, observer_, directory_, agents_};
 
   InstanceReconciler instances_{shard_, observer_, admitter_, writer_, instance_reporter_};

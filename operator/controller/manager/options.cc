@@ -5,8 +5,23 @@
 #include <CLI/CLI.hpp>
 #include <array>
 
+#include "base/text.h"
+
 namespace edgeroam::controller {
 namespace {
+
+void DeclarePorts(CLI::App& app, const std::string& flag, const std::string& field,
+                  std::optional<PortRange>& ports) {
+  const auto read = [flag, &ports](const std::string& text) {
+    try {
+      ports = PortRange::Parse(text);
+    } catch (const InputError& error) {
+      throw CLI::ValidationError(flag, error.what());
+    }
+  };
+  app.add_option_function<std::string>(
+      flag, read, "The ports that gateways offer for " + field + ", as FIRST-LAST, or 0 for none");
+}
 
 void Declare(CLI::App& app, Options& options) {
   app.option_defaults()->always_capture_default();
@@ -54,6 +69,12 @@ void Declare(CLI::App& app, Options& options) {
   app.add_option("--api-qps", options.requests_per_second,
                  "API requests a second for moves; statuses get half as many again")
       ->check(CLI::Range(1.0, 100000.0));
+  app.add_option("--launcher-image", options.offer.launcher_image,
+                 "The image that has edgeroam-launcher, for services with a state directory");
+  app.add_option("--backup-endpoint", options.offer.backup_endpoints,
+                 "An S3-compatible store that services may name; it may be repeated");
+  DeclarePorts(app, "--gateway-tcp-ports", "tcpPort", options.offer.tcp_ports);
+  DeclarePorts(app, "--gateway-udp-ports", "udpPort", options.offer.udp_ports);
   app.add_option("--log-level", options.log.level)
       ->check(CLI::IsMember({"debug", "info", "warning", "error"}));
   app.add_option("--log-format", options.log.format)->check(CLI::IsMember({"text", "json"}));

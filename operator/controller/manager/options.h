@@ -8,6 +8,7 @@
 
 #include "base/log.h"
 #include "kube/config.h"
+#include "routes/offer.h"
 #include "server/server.h"
 
 namespace edgeroam::controller {
@@ -25,6 +26,7 @@ struct Options {
   std::string key_file;
   int workers = 8;
   double requests_per_second = 200;
+  Offer offer;
 
   server::Server::Options ingest{
       .listener = {.address = "0.0.0.0", .port = 8443, .connections = 4096}};

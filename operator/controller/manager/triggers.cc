@@ -101,6 +101,7 @@ void Triggers::Start() {
   for (const SitePtr& site : cluster_.sites.List()) OnSite(nullptr, site.get());
   for (const ServicePtr& service : cluster_.services.List()) {
     queues_.services.Add(service->meta.key());
+    queues_.secrets.Add(service->meta.key());
     OnInstance(api::InstanceId{.ns = service->meta.ns, .service = service->meta.name}.key());
   }
   for (const WorkloadPtr& workload : cluster_.workloads.List()) {
@@ -301,11 +302,12 @@ void Triggers::OnService(const api::EdgeService* before, const api::EdgeService*
   if (!started_) return;
   changes_.Note(&Changes::everything);
   queues_.services.Add(key);
+  queues_.secrets.Add(key);
   OnPoolsOf(api::PoolId::PrefixOf(key));
   OnRouting(key);
-  // It may have taken or freed a TCP port.
+  // It may have taken or freed a port of the gateways.
   for (const ServicePtr& other : cluster_.services.List(service.meta.ns)) {
-    if (other->gateway.tcp_port == 0) continue;
+    if (other->gateway.tcp_port == 0 && other->gateway.udp_port == 0) continue;
     OnRouting(other->meta.key());
     queues_.services.Add(other->meta.key());
   }

@@ -19,8 +19,8 @@ namespace edgeroam::controller {
 
 struct Queues {
   auto All() {
-    return std::array{&plan,   &instances,   &services,  &sites,     &users, &policies,
-                      &spares, &checkpoints, &directory, &geography, &shard, &webhook};
+    return std::array{&plan,        &instances, &services,  &sites, &users,   &policies, &spares,
+                      &checkpoints, &directory, &geography, &shard, &webhook, &secrets};
   }
 
   kube::WorkQueue plan;  // has a single key
@@ -35,6 +35,7 @@ struct Queues {
   kube::WorkQueue geography;  // has a single key
   kube::WorkQueue shard;      // likewise
   kube::WorkQueue webhook;    // likewise
+  kube::WorkQueue secrets;    // by service
 };
 
 // Thread-safe.

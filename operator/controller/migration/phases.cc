@@ -26,6 +26,11 @@ constexpr int kMostTransferFailures = 4;
 
 bool IsWithdrawn(const api::Pod& pod) { return pod.withdrawn.has_value(); }
 
+// Until its agent reports, nobody knows whether the state stays at the target or goes back.
+bool IsOnTrial(const Workload& workload, const InstancePods& pods) {
+  return pods.holder && workload.custody()->task == api::Task::kTry;
+}
+
 bool TargetReady(const Workload& workload, const InstancePods& pods) {
   if (workload.custody()) return pods.holder_is_updated;
   return pods.ready_updated >= workload.replicas && !pods.rollout.ambiguous;
@@ -202,6 +207,7 @@ std::vector<PodPtr> ServingPods(const Workload& workload, const InstancePods& po
 
 Step NextEditStep(const Workload& workload, const InstancePods& pods,
                   const api::MoveSettings& settings, Time now) {
+  if (IsOnTrial(workload, pods)) return {.phase = Phase::kSwitching};
   if (pods.held()) return NextHeldStep(workload, pods, settings, now);
   if (workload.strategy.recreates || !IsPinned(workload) || pods.state_is_stranded()) {
     return {.action = Action::kFinish};
@@ -217,6 +223,7 @@ Step NextEditStep(const Workload& workload, const InstancePods& pods,
 Step NextMoveStep(const Workload& workload, const InstancePods& pods,
                   const api::MoveSettings& settings, bool called_off, Time now,
                   const AwaitedHandover& handover) {
+  if (IsOnTrial(workload, pods)) return {.phase = Phase::kTransferring};
   if (workload.move()->rollback) {
     if (pods.held()) return NextHeldStep(workload, pods, settings, now);
     if (!pods.rollout.stuck.empty()) return {.action = Action::kDelete, .pods = pods.rollout.stuck};

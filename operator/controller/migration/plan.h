@@ -67,6 +67,12 @@ Plan PlanAtRest(const Instance& instance);  // an edit, or else one of the next 
 Plan PlanStart(const Instance& instance);   // a move, if one is asked for or decided on
 Plan PlanResize(const Instance& instance);  // the replicas of a Split service at one site
 
+// For one with state: a change of custody, which comes before all else, or else what its holder
+// needs.
+Plan PlanCustody(const Instance& instance);
+// Whether it has to be backed up before it is released.
+bool AwaitsLastBackup(const Instance& instance);
+
 // Carries out a step other than kRollBack and kFinish.
 Plan PlanOf(const Instance& instance, const Step& step);
 // Says on the Migrations that wait why the instance cannot start a move just now.

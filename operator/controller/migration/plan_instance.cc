@@ -5,7 +5,6 @@
 #include <nlohmann/json.hpp>
 
 #include "cluster/constraints.h"
-#include "migration/custody.h"
 #include "migration/eviction.h"
 #include "migration/plan.h"
 #include "workload/kinds.h"
@@ -107,24 +106,9 @@ Plan PlanService(const Instance& instance) {
   return {.side_writes = {[wanted, ours](Writer& writer) { writer.ApplyService(wanted, ours); }}};
 }
 
-Plan PlanSuccession(const Instance& instance, const api::Custody& custody, const api::Pod& pod) {
-  Plan plan{.custody = api::Custody{.pod = pod.meta.uid, .epoch = custody.epoch + 1}};
-  if (custody.pod.empty()) return plan;
-  plan.warning = {reason::kStateLost,
-                  fmt::format("the pod that held the state of {} is gone; {} goes on {}",
-                              instance.id.ObjectName(), pod.meta.name,
-                              pod.meta.uid == custody.previous ? "from the state that it last had"
-                                                               : "without it")};
-  return plan;
-}
-
-// Before all else, some pod has to hold the state, and that one may become ready.
 Plan PlanRunning(const Instance& instance) {
-  const api::Custody* custody = instance.workload->custody();
-  const PodPtr& holder = instance.pods.holder;
-  if (const PodPtr next = custody && !holder ? SuccessorOf(*custody, instance.pods) : nullptr) {
-    return PlanSuccession(instance, *custody, *next);
-  }
+  Plan of_state = instance.workload->custody() ? PlanCustody(instance) : Plan();
+  if (of_state.custody) return of_state;
   Plan first = PlanUpkeep(instance);
   first.problem = BlockedEviction(instance);
   if (first.problem) first.requeue = first.requeue.Or(kube::Result::After(kEvictionLasts / 4));
@@ -133,10 +117,8 @@ Plan PlanRunning(const Instance& instance) {
     first.side_writes.emplace_back(
         [&, managed](Writer& writer) { managed->Relabel(writer, *instance.service); });
   }
-  if (holder && !holder->gate_open && holder->live()) {
-    first.writes.emplace_back([&](Writer& writer) { writer.OpenGate(*holder); });
-  }
-  return Joined(first, instance.workload->move() ? PlanStep(instance) : PlanAtRest(instance));
+  return Joined(Joined(first, std::move(of_state)),
+                instance.workload->move() ? PlanStep(instance) : PlanAtRest(instance));
 }
 
 }  // namespace
@@ -155,7 +137,7 @@ Plan PlanInstance(const Instance& instance) {
       workload && workload->managed() && instance.decision && instance.decision->release;
   if (unwanted) first.requeue = {PodsDue(*workload, instance.pods, instance.now)};
   if (workload && !workload->meta.deleted) {
-    if (!unwanted || first.requeue.delay) {
+    if (!unwanted || first.requeue.delay || AwaitsLastBackup(instance)) {
       return Joined(Joined(first, PlanService(instance)), PlanRunning(instance));
     }
     release(workload);

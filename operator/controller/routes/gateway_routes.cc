@@ -5,18 +5,15 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "base/log.h"
 #include "base/text.h"
 #include "base/timestamp.h"
 #include "handover/event.h"
-#include "migration/custody.h"
 
 namespace edgeroam::controller {
 namespace {
 
 constexpr double kMostRequests = 1e12;
 constexpr size_t kMostLinks = 64;
-constexpr int kMostSwaps = 5;
 // An agent takes a longer silence for a broken connection.
 constexpr std::chrono::seconds kLongestWatch{5};
 
@@ -136,26 +133,6 @@ std::string WatchDirectory(const directory::Journal& journal, std::string_view b
   return journal.Since({.stream = StringAt(request, {"stream"}),
                         .version = static_cast<uint64_t>(IntAt(request, {"version"}))},
                        kLongestWatch, stop);
-}
-
-std::string DecideCustody(const Observer& observer, Writer& writer, std::string_view body) {
-  const Json request = handover::ParseUntrusted(body);
-  const std::string key = StringAt(request, {"instance"});
-  if (std::ranges::count(key, '/') != 2) {
-    throw InputError("instance: expected namespace/service/user");
-  }
-  const std::string heir = StringAt(request, {"heir"});
-  for (int attempt = 0; attempt < kMostSwaps; ++attempt) {
-    const Instance instance = observer.ObservePods(api::InstanceId::FromKey(key));
-    const api::Custody* custody = instance.workload ? instance.workload->custody() : nullptr;
-    if (!custody || custody->epoch != IntAt(request, {"epoch"})) return "{}";
-    const api::Custody next = EndEpoch(*custody, instance.pods, heir, StringAt(request, {"error"}));
-    if (!writer.SwapCustody(*instance.workload, next)) continue;
-    log::Info(next.pod == heir ? "state handed over" : "transfer given up",
-              {{"from", custody->pod}, {"to", heir}});
-    return "{}";
-  }
-  throw std::runtime_error("the workload keeps changing");
 }
 
 }  // namespace edgeroam::controller

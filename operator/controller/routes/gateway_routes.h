@@ -9,7 +9,6 @@
 #include "cluster/loads.h"
 #include "directory/journal.h"
 #include "migration/instance.h"
-#include "workload/writer.h"
 
 namespace edgeroam::controller {
 
@@ -25,10 +24,6 @@ std::string TakeLinks(const Cluster& cluster, Links& measured, std::string_view 
 // Takes a directory::Cursor, and waits a while for news.
 std::string WatchDirectory(const directory::Journal& journal, std::string_view body,
                            const std::stop_token& stop);
-
-// An agent's request to end an epoch: {"instance", "epoch", and "heir" or "error"}. Agents learn
-// the outcome from the directory. Throws InputError for a body that cannot be read.
-std::string DecideCustody(const Observer& observer, Writer& writer, std::string_view body);
 
 }  // namespace edgeroam::controller
 

@@ -1,18 +1,19 @@
 #include "routes/publisher.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 #include "directory/directory.h"
 #include "migration/custody.h"
 #include "routes/agent_entries.h"
+#include "routes/gateway_check.h"
 
 namespace edgeroam::controller {
 namespace {
 
 constexpr int kWhole = 1000;
+constexpr int kUsualGraceSeconds = 30;
 
 StringMap UserEntries(const Cluster& cluster, const handover::Tracker& tracker,
                       const std::string& key) {
@@ -31,29 +32,25 @@ StringMap UserEntries(const Cluster& cluster, const handover::Tracker& tracker,
   return entries;
 }
 
-ServicePtr HolderOfPort(const Cluster& cluster, const api::EdgeService& service) {
-  for (const ServicePtr& other : cluster.services.List(service.meta.ns)) {
-    if (service.gateway.tcp_port != 0 && other->gateway.tcp_port == service.gateway.tcp_port &&
-        other->meta.Precedes(service.meta)) {
-      return other;
-    }
-  }
-  return nullptr;
-}
-
-// Empty if the service names no Service for offloading, or that has no address.
-std::string CloudAddress(const Cluster& cluster, const api::EdgeService& service) {
-  const auto cloud =
-      cluster.core_services.Get(kube::ObjectKey(service.meta.ns, service.gateway.cloud_service));
-  return cloud ? cloud->cluster_ip : "";
+int GraceSeconds(const api::EdgeService& service) {
+  const Json& grace = At(*service.pod_template, {"spec", "terminationGracePeriodSeconds"});
+  return grace.is_number() ? static_cast<int>(std::clamp(grace.get<double>(), 0.0, 86400.0))
+                           : kUsualGraceSeconds;
 }
 
 directory::Service Describe(const Cluster& cluster, const api::EdgeService& service,
                             const Routing* routing) {
   const api::GatewaySettings& gateway = service.gateway;
-  directory::Service entry{.host = gateway.tcp_port == 0 ? kube::ToDnsLabel(service.meta.name) : "",
-                           .tcp_port = HolderOfPort(cluster, service) ? 0 : gateway.tcp_port,
-                           .port = gateway.port,
+  const auto own = [&](GatewayPort port) {
+    return HolderOfPort(cluster, service, port) ? 0 : gateway.*port;
+  };
+  const bool is_http = gateway.enabled && gateway.tcp_port == 0 && !gateway.port.empty();
+  directory::Service entry{.host = is_http ? kube::ToDnsLabel(service.meta.name) : "",
+                           .tcp_port = own(&api::GatewaySettings::tcp_port),
+                           .port = gateway.enabled ? gateway.port : "",
+                           .http2 = gateway.http2,
+                           .udp_port = own(&api::GatewaySettings::udp_port),
+                           .udp_target_port = gateway.udp_port == 0 ? "" : gateway.udp_target_port,
                            .wait_seconds = gateway.wait_seconds,
                            .timeout_seconds = gateway.timeout_seconds,
                            .application_id = gateway.application_id,
@@ -61,6 +58,11 @@ directory::Service Describe(const Cluster& cluster, const api::EdgeService& serv
                            .export_path = service.hooks.export_path,
                            .import_path = service.hooks.import_path,
                            .release_path = service.hooks.release_path};
+  if (service.has_directory()) {
+    entry.launched = true;
+    entry.stop_seconds = GraceSeconds(service);
+    entry.trial_seconds = static_cast<int>(service.move.timeout.count());
+  }
   if (routing && service.mode == model::Mode::kShared) {
     entry.queues = true;
     entry.cloud_address = CloudAddress(cluster, service);
@@ -97,7 +99,7 @@ directory::Route RouteOf(const api::EdgeService& service, const std::string& use
 StringMap ServiceEntries(const Cluster& cluster, const DecisionStore& decisions,
                          const std::string& key) {
   const ServicePtr service = cluster.services.Get(key);
-  if (!service || !service->gateway.enabled) return {};
+  if (!service || !service->is_published()) return {};
   const std::shared_ptr<const Routings> routings = decisions.routings();
   const Routing* routing = routings->contains(key) ? &routings->at(key) : nullptr;
   std::vector<std::string> parts;
@@ -106,6 +108,7 @@ StringMap ServiceEntries(const Cluster& cluster, const DecisionStore& decisions,
   }
   StringMap entries;
   directory::Add(entries, key, Describe(cluster, *service, routing));
+  if (!service->gateway.enabled) return entries;
   for (const auto& user : cluster.users.List(service->meta.ns)) {
     if (!service->users.Matches(user->labels)) continue;
     directory::Add(entries, key + "/" + user->meta.name,
@@ -118,7 +121,7 @@ StringMap InstanceEntries(const Cluster& cluster, const Observer& observer,
                           const std::string& key) {
   const api::InstanceId id = api::InstanceId::FromKey(key);
   const ServicePtr service = cluster.services.Get(id.service_key());
-  if (!service || !service->gateway.enabled) return {};
+  if (!service || !service->is_published()) return {};
   const Instance instance = observer.ObservePods(id);
   if (!instance.workload || instance.workload->meta.deleted) return {};
   const Workload& workload = *instance.workload;
@@ -132,7 +135,10 @@ StringMap InstanceEntries(const Cluster& cluster, const Observer& observer,
   if (const api::Custody* custody = workload.custody()) {
     entry.epoch = custody->epoch;
     entry.failures = custody->failures;
-    if (const PodPtr heir = HeirOf(pods)) {
+    entry.task = api::ToString(custody->task);
+    entry.created =
+        std::chrono::floor<std::chrono::seconds>(workload.meta.created.time_since_epoch()).count();
+    if (const PodPtr heir = HeirOf(*custody, pods)) {
       entry.heir = {.uid = heir->meta.uid, .node = heir->node};
       entry.hand_over = may_switch || pods.holder_is_ending();
     }
@@ -158,24 +164,6 @@ kube::Result Publisher::Publish(const std::string& name) {
   }
   journal_.Publish(name, entries);
   return kube::Result::Done();
-}
-
-std::optional<api::Problem> CheckGateway(const Cluster& cluster, const api::EdgeService& service) {
-  const api::GatewaySettings& gateway = service.gateway;
-  if (!gateway.enabled) return std::nullopt;
-  const auto problem = [](std::string why) {
-    return api::Problem(api::reason::kInvalidGateway, std::move(why));
-  };
-  if (gateway.port.empty()) return problem("the service has no TCP port; set gateway.targetPort");
-  if (const ServicePtr other = HolderOfPort(cluster, service)) {
-    return problem(fmt::format("gateway.tcpPort {} belongs to the older EdgeService {}",
-                               gateway.tcp_port, other->meta.name));
-  }
-  if (!gateway.cloud_service.empty() && CloudAddress(cluster, service).empty()) {
-    return problem(fmt::format("gateway.offload names {}, which is no Service with a cluster IP",
-                               gateway.cloud_service));
-  }
-  return std::nullopt;
 }
 
 }  // namespace edgeroam::controller

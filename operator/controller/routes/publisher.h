@@ -46,9 +46,6 @@ class Publisher {
   const std::string agents_;
 };
 
-// Why gateways cannot carry the service as it asks.
-std::optional<api::Problem> CheckGateway(const Cluster& cluster, const api::EdgeService& service);
-
 }  // namespace edgeroam::controller
 
 #endif  // EDGEROAM_CONTROLLER_ROUTES_PUBLISHER_H_

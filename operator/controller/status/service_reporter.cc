@@ -8,7 +8,7 @@
 #include "cluster/movability.h"
 #include "planning/engine.h"
 #include "policy/registry.h"
-#include "routes/publisher.h"
+#include "routes/gateway_check.h"
 #include "workload/kinds.h"
 
 namespace edgeroam::controller {
@@ -182,6 +182,24 @@ Json ServiceReporter::SparesOf(const api::EdgeService& service,
           {"misses", IntAt(stored, {"spares", "misses"}) + claims.misses}};
 }
 
+Condition ServiceReporter::BackupCondition(const api::EdgeService& service) {
+  const std::string key = service.meta.key();
+  std::optional<Problem> problem = secrets_.ProblemOf(key);
+  if (problem && problem->reason != reason::kInvalidBackup) problem.reset();
+  while (const auto failure = problem ? std::nullopt : backup_failures_.First(key + "/")) {
+    if (cluster_.workloads.Of(service, failure->instance)) {
+      problem = {reason::kBackupFailing,
+                 fmt::format("{}: {}", failure->instance.ObjectName(), failure->error)};
+    } else {
+      backup_failures_.Set(failure->instance.key(), std::nullopt);
+    }
+  }
+  Condition condition =
+      problem ? Condition::NotReady(*problem) : Condition::Ready(reason::kAccepted, "");
+  condition.type = api::condition::kBackedUp;
+  return condition;
+}
+
 kube::Result ServiceReporter::Report(const std::string& key) {
   const ServicePtr service = cluster_.services.Get(key);
   const SpareClaims::Counts claims = claims_.Of(key);
@@ -199,8 +217,8 @@ kube::Result ServiceReporter::Report(const std::string& key) {
   Tally tally;
   for (const auto& problem :
        {refusal, CheckPolicy(cluster_, reports_, *service),
-        CheckReference(cluster_, *geography, *service), CheckGateway(cluster_, *service),
-        CheckSpares(*service), problems_.First(key + "/")}) {
+        CheckReference(cluster_, *geography, *service), CheckGateway(cluster_, offer_, *service),
+        secrets_.ProblemOf(key), CheckSpares(*service), problems_.First(key + "/")}) {
     if (!tally.problem) tally.problem = problem;
   }
   bool any_users = false;
@@ -231,6 +249,7 @@ kube::Result ServiceReporter::Report(const std::string& key) {
   }
   if (service->latency_target) conditions.push_back(LatencyCondition(tally));
   if (service->priority > 0) conditions.push_back(PriorityCondition(cluster_, *service));
+  if (service->has_backup()) conditions.push_back(BackupCondition(*service));
   status_.Write(cluster_.services, *service, status, conditions);
 
   forget_claims();

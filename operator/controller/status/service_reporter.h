@@ -8,6 +8,8 @@
 
 #include "cluster/shard.h"
 #include "quota/admitter.h"
+#include "routes/secret_publisher.h"
+#include "routes/state_routes.h"
 #include "status/instance_reporter.h"
 #include "status/template_checker.h"
 
@@ -18,8 +20,10 @@ class ServiceReporter {
   ServiceReporter(kube::Client& client, kube::EventRecorder& events, Cluster& cluster,
                   GeographyCache& geography, const Shard& shard, const MoveHistory& history,
                   const DecisionStore& decisions, const PolicyReports& reports,
-                  const InstanceProblems& problems, SpareClaims& claims, Admitter& admitter)
-      : checker_(client),
+                  const InstanceProblems& problems, SpareClaims& claims, Admitter& admitter,
+                  const Offer& offer, const SecretPublisher& secrets,
+                  BackupFailures& backup_failures)
+      : checker_(client, offer.launcher_image),
         status_(client, events),
         cluster_(cluster),
         geography_(geography),
@@ -29,12 +33,16 @@ class ServiceReporter {
         reports_(reports),
         problems_(problems),
         claims_(claims),
-        admitter_(admitter) {}
+        admitter_(admitter),
+        offer_(offer),
+        secrets_(secrets),
+        backup_failures_(backup_failures) {}
 
   kube::Result Report(const std::string& key);
 
  private:
   Json SparesOf(const api::EdgeService& service, const SpareClaims::Counts& claims) const;
+  api::Condition BackupCondition(const api::EdgeService& service);
 
   TemplateChecker checker_;
   StatusWriter status_;
@@ -47,6 +55,9 @@ class ServiceReporter {
   const InstanceProblems& problems_;
   SpareClaims& claims_;
   Admitter& admitter_;
+  const Offer& offer_;
+  const SecretPublisher& secrets_;
+  BackupFailures& backup_failures_;
 };
 
 }  // namespace edgeroam::controller

@@ -7,15 +7,16 @@
 #include "api/migration.h"
 #include "api/pod.h"
 #include "api/workload.h"
+#include "base/text.h"
+#include "workload/launcher.h"
 
 namespace edgeroam::controller {
 namespace {
 
 // As like an instance's pod as can be, since policies look at labels and owners too. Its name is
 // fixed, so that a refusal which quotes it stays the same.
-Json SamplePod(const api::EdgeService& service) {
+Json SamplePod(const api::EdgeService& service, Json pod) {
   const std::string name = kube::ToDnsLabel(service.meta.name, 44) + "-" + service.revision;
-  Json pod = *service.pod_template;
   pod["apiVersion"] = api::Pod::kType.api_version;
   pod["kind"] = api::Pod::kType.kind;
   Json& metadata = pod["metadata"];
@@ -61,6 +62,13 @@ void Accept(const api::EdgeService& service, const kube::ResourceList& requests,
 
 std::optional<api::Problem> TemplateChecker::Check(const api::EdgeService& service, Json& status) {
   if (service.by_reference()) return std::nullopt;
+  if (service.has_directory()) {
+    if (launcher_image_.empty()) {
+      return api::Problem(api::reason::kInvalidState,
+                          "state.directory needs agents; set the chart's agent.enabled to true");
+    }
+    status["launcherImage"] = launcher_image_;
+  }
   if (service.pod_requests && service.admission_adds) {
     Accept(service, *service.pod_requests,
            At(Json::parse(service.stored_status), {"podScheduling"}), status);
@@ -75,13 +83,28 @@ std::optional<api::Problem> TemplateChecker::Check(const api::EdgeService& servi
   return problem;
 }
 
+Json TemplateChecker::TemplateOf(const api::EdgeService& service) const {
+  if (!service.has_directory()) return *service.pod_template;
+  api::EdgeService with_image = service;
+  with_image.launcher_image = launcher_image_;
+  return WithLauncher(with_image, *service.pod_template);
+}
+
 std::optional<api::Problem> TemplateChecker::Try(const api::EdgeService& service, Json& status) {
   try {
+    if (auto problem = service.has_directory() ? CheckDirectory(service) : std::nullopt) {
+      return problem;
+    }
     const Json pod =
         client_.Create(api::Pod::kType.Path(service.meta.ns) + "?dryRun=All&fieldValidation=Strict",
-                       SamplePod(service));
+                       SamplePod(service, TemplateOf(service)));
     Accept(service, kube::PodRequests(pod), AddedConstraints(service, pod), status);
     return std::nullopt;
+  } catch (const InputError& error) {
+    return api::Problem(api::reason::kInvalidTemplate, error.what());
+  } catch (const Json::exception& error) {
+    // No schema covers the parts of the template that the launcher changes.
+    return api::Problem(api::reason::kInvalidTemplate, error.what());
   } catch (const kube::ApiError& error) {
     const Json stored = Json::parse(service.stored_status);
     if (service.pod_requests) {  // It was accepted by 0.1.0, which noted less.

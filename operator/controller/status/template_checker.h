@@ -19,7 +19,8 @@ class TemplateChecker {
   // Whatever refuses a template may be gone or mended by then.
   static constexpr std::chrono::seconds kRetryAfter{10};
 
-  explicit TemplateChecker(kube::Client& client) : client_(client) {}
+  TemplateChecker(kube::Client& client, std::string launcher_image)
+      : client_(client), launcher_image_(std::move(launcher_image)) {}
 
   // Adds what is known of an accepted template to `status`, or says why it is refused.
   std::optional<api::Problem> Check(const api::EdgeService& service, Json& status);
@@ -30,9 +31,11 @@ class TemplateChecker {
     Instant until;
   };
 
+  Json TemplateOf(const api::EdgeService& service) const;
   std::optional<api::Problem> Try(const api::EdgeService& service, Json& status);
 
   kube::Client& client_;
+  const std::string launcher_image_;
   std::map<std::string, Refusal> refusals_;  // by the service's uid and revision
 };
 

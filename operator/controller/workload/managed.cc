@@ -163,7 +163,8 @@ MoveMethod MethodOfManaged(const Workload& workload, const api::MoveSettings& se
           .to_recreate = "give the EdgeService move.strategy: Recreate"};
 }
 
-bool IsBroken(const InstancePods& pods) {
+bool IsBroken(const api::EdgeService& service, const InstancePods& pods) {
+  if (service.has_directory() && pods.holder && pods.holder->gate_open) return false;
   return !pods.any_ready() && (!pods.holder || !pods.holder->trouble.empty());
 }
 

@@ -44,8 +44,9 @@ bool MatchesPin(const Workload& workload, const api::Pod& pod);
 MoveMethod MethodOfManaged(const Workload& workload, const api::MoveSettings& settings);
 
 // With nothing serving there is nothing for an edit to protect, so a broken instance can be mended
-// at a full site. State is worth waiting for, unless its pod is failing.
-bool IsBroken(const InstancePods& pods);
+// at a full site. State is worth waiting for, unless its pod is failing. A directory outlasts
+// a failing container, and is always waited for once it has been in use.
+bool IsBroken(const api::EdgeService& service, const InstancePods& pods);
 
 }  // namespace edgeroam::controller
 

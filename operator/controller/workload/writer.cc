@@ -110,6 +110,12 @@ void Writer::CreatePod(const Json& manifest) {
 
 void Writer::DeletePod(const api::Pod& pod) { DeletePod(pod, OnlyIfSame(pod.meta)); }
 
+void Writer::ForceDeletePod(const api::Pod& pod) {
+  Json options = OnlyIfSame(pod.meta);
+  options["gracePeriodSeconds"] = 0;
+  DeletePod(pod, options);
+}
+
 bool Writer::ClaimSpare(const api::Pod& spare, Json patch) {
   const std::string path = PathOf(spare);
   for (uint64_t version = spare.meta.version;;) {

@@ -40,6 +40,8 @@ class Writer {
   // If a pod has the name already, the cache learns of that one instead.
   void CreatePod(const Json& manifest);
   void DeletePod(const api::Pod& pod);
+  // Without waiting for its node to confirm that it has ended.
+  void ForceDeletePod(const api::Pod& pod);
   // Applies a merge patch to a pod that is still a spare, by compare-and-swap. Returns whether it
   // was one.
   bool ClaimSpare(const api::Pod& spare, Json patch);

@@ -24,7 +24,7 @@ bool NeedsNewPods(const Deployment& deployment, const api::EdgeService& service,
 Update UpdateFor(const Deployment& deployment, const api::EdgeService& service,
                  const InstancePods& pods) {
   const bool new_pods = NeedsNewPods(deployment, service, pods);
-  if (service.move.recreate || (new_pods && IsBroken(pods))) return Update::kRecreate;
+  if (service.move.recreate || (new_pods && IsBroken(service, pods))) return Update::kRecreate;
   return new_pods || deployment.on_hold ? Update::kHeld : Update::kSurge;
 }
 

@@ -17,7 +17,7 @@ bool NeedsNewPods(const PodSet& set, const api::EdgeService& service) {
 }
 
 bool Recreates(const PodSet& set, const api::EdgeService& service, const InstancePods& pods) {
-  return service.move.recreate || (NeedsNewPods(set, service) && IsBroken(pods));
+  return service.move.recreate || (NeedsNewPods(set, service) && IsBroken(service, pods));
 }
 
 // The policy sets those of a Split service's part.

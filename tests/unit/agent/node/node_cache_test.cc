@@ -28,6 +28,17 @@ TEST_F(NodeCacheTest, AReaderThatMissedTooManyDeletionsStartsAgain) {
   EXPECT_EQ(state().sites.size(), 2U);
 }
 
+TEST_F(NodeCacheTest, NothingFromASecretIsStored) {
+  StringMap entries;
+  directory::Add(entries, "ns/s", directory::Certificate{.key = "hush"});
+  directory::Add(entries, "ns/s", directory::Token{.value = "hush"});
+  directory::Add(entries, "ns/s", directory::Backup{.secret_key = "hush"});
+  journal_.Publish("secrets", entries);
+  Follow();
+  EXPECT_EQ(state().tokens.at("ns/s").value, "hush");
+  EXPECT_THAT(cache_.Save(), testing::Not(testing::HasSubstr("hush")));
+}
+
 // An agent's pod on the node `here`. The older, the lower its number.
 controller::PodPtr AgentPod(int number, bool ready, bool live = true) {
   api::Pod pod{.node = "here", .address = "10.0.0." + std::to_string(number), .ready = ready};

@@ -12,6 +12,7 @@ using deployment::Deployment;
 using namespace std::chrono_literals;
 using Action = Step::Action;
 using api::Phase;
+using api::Task;
 using test::PodAt;
 
 constexpr api::MoveSettings kSettings{.timeout = 120s, .drain = 5s};
@@ -20,6 +21,15 @@ constexpr api::MoveSettings kSettings{.timeout = 120s, .drain = 5s};
 Deployment Holding(Deployment workload, const api::Custody& custody) {
   workload.assignment.custody = custody;
   return workload;
+}
+
+api::EdgeService Hooked() { return {}; }
+
+api::EdgeService Launched(bool backed_up = false) {
+  api::EdgeService service;
+  service.directory.path = "/data";
+  if (backed_up) service.backup.endpoint = "http://store";
+  return service;
 }
 
 Step StepOf(const Deployment& workload, const std::vector<PodPtr>& pods, Duration at = {},
@@ -32,18 +42,21 @@ TEST(Custody, GoesOnlyToTheHeirAndAlwaysEndsTheEpoch) {
   const api::Custody before{.pod = "a", .epoch = 4, .failures = 1};
   const Deployment moving = Holding(test::Moving("a", "b"), before);
   const InstancePods pods(moving, {PodAt("a"), PodAt("b").Gated()});
-  EXPECT_EQ(EndEpoch(before, pods, "b", ""),
+  EXPECT_EQ(EndEpoch(Hooked(), before, pods, "b", ""),
             (api::Custody{.pod = "b", .epoch = 5, .previous = "a"}));
-  EXPECT_EQ(EndEpoch(before, pods, "c", ""), (api::Custody{.pod = "a", .epoch = 5, .failures = 1}));
-  EXPECT_EQ(EndEpoch(before, pods, "", "why"),
+  EXPECT_EQ(EndEpoch(Hooked(), before, pods, "c", ""),
+            (api::Custody{.pod = "a", .epoch = 5, .failures = 1}));
+  EXPECT_EQ(EndEpoch(Hooked(), before, pods, "", "why"),
             (api::Custody{.pod = "a", .epoch = 5, .failures = 2, .error = "why"}));
 
   const Deployment back = Holding(test::Moving("b", "a", api::Outcome()), before);
-  EXPECT_EQ(EndEpoch(before, InstancePods(back, {PodAt("a"), PodAt("b").Gated()}), "b", "").pod,
-            "a");
   EXPECT_EQ(
-      EndEpoch(before, InstancePods(moving, {PodAt("a"), PodAt("b").Deleted(Time())}), "b", "").pod,
+      EndEpoch(Hooked(), before, InstancePods(back, {PodAt("a"), PodAt("b").Gated()}), "b", "").pod,
       "a");
+  EXPECT_EQ(EndEpoch(Hooked(), before,
+                     InstancePods(moving, {PodAt("a"), PodAt("b").Deleted(Time())}), "b", "")
+                .pod,
+            "a");
 }
 
 TEST(Custody, FallsBackOnThePodThatLastHadTheState) {
@@ -74,6 +87,76 @@ TEST(Custody, OnceHandedOverThereIsNoWayBack) {
 TEST(Custody, ARollbackNeverLetsTheHolderGo) {
   const Deployment back = Holding(test::Moving("b", "a", api::Outcome()), {.pod = "b"});
   EXPECT_EQ(StepOf(back, {PodAt("a").Gated(), PodAt("b")}, 1h).action, Action::kWait);
+}
+
+TEST(Custody, AnApplicationIsTriedAtTheTargetBeforeTheSourceIsLetGo) {
+  const api::Custody before{.pod = "a", .epoch = 4, .failures = 1};
+  const std::vector<PodPtr> pods{PodAt("a"), PodAt("b").Gated()};
+  const Deployment moving = Holding(test::Moving("a", "b"), before);
+  const api::Custody trial = EndEpoch(Launched(), before, InstancePods(moving, pods), "b", "");
+  EXPECT_EQ(
+      trial,
+      (api::Custody{.pod = "b", .epoch = 5, .previous = "a", .failures = 1, .task = Task::kTry}));
+  const Deployment trying = Holding(moving, trial);
+  EXPECT_EQ(StepOf(trying, pods, 1h).action, Action::kWait);
+
+  EXPECT_EQ(EndTask(Launched(), trial, InstancePods(trying, pods), {}),
+            (api::Custody{.pod = "b", .epoch = 5, .previous = "a"}));
+  const TaskOutcome failed{.error = "it exited", .stopped = true};
+  EXPECT_EQ(
+      EndTask(Launched(), trial, InstancePods(trying, pods), failed),
+      (api::Custody{
+          .pod = "a", .epoch = 6, .failures = 2, .error = "it exited", .task = Task::kStart}));
+  EXPECT_EQ(EndTask(Launched(), trial, InstancePods(trying, {pods[1]}), failed).pod, "b");
+  // Without word that it has stopped, it may still be running there.
+  EXPECT_EQ(EndTask(Launched(), trial, InstancePods(trying, pods), {.error = "no answer"}).pod,
+            "b");
+}
+
+TEST(Custody, AnApplicationIsStartedAgainAfterAnyEpochInWhichItMayHaveBeenStopped) {
+  const api::Custody before{.pod = "a", .epoch = 4};
+  const InstancePods pods(Holding(test::Moving("a", "b"), before),
+                          {PodAt("a"), PodAt("b").Gated()});
+  EXPECT_EQ(EndEpoch(Launched(), before, pods, "", "").task, Task::kStart);
+  EXPECT_EQ(EndEpoch(Launched(), before, pods, "", "the disk is full").task, Task::kStart);
+  for (const Task task : {Task::kRestore, Task::kTry, Task::kSave, Task::kSaved}) {
+    const api::Custody busy{.pod = "a", .epoch = 4, .task = task};
+    EXPECT_EQ(EndEpoch(Launched(), busy, pods, "b", ""),
+              (api::Custody{.pod = "a", .epoch = 5, .task = task}));
+  }
+}
+
+TEST(Custody, APodWithoutTheStateIsRestoredBeforeItStarts) {
+  const api::EdgeService service = Launched(/*backed_up=*/true);
+  const api::Custody lost{.pod = "gone", .epoch = 4, .previous = "a"};
+  EXPECT_EQ(Succeed(service, lost, *PodPtr(PodAt("a"))).task, Task::kStart);
+  const api::Custody restoring = Succeed(service, lost, *PodPtr(PodAt("b")));
+  EXPECT_EQ(restoring.task, Task::kRestore);
+  EXPECT_EQ(EndTask(service, restoring, {}, {.error = "no store"}).task, Task::kRestore);
+  EXPECT_EQ(EndTask(service, restoring, {}, {}).task, Task::kStart);
+  const api::Custody starting{.pod = "b", .task = Task::kStart};
+  EXPECT_EQ(EndTask(service, starting, {}, {.error = "half a copy", .stopped = true}).task,
+            Task::kDiscard);
+  // Saving it now would put an empty copy on top of the others.
+  EXPECT_EQ(Retask(service, restoring, /*wanted=*/false), std::nullopt);
+  EXPECT_EQ(Retask(Launched(), restoring, /*wanted=*/true)->task, Task::kStart);
+}
+
+TEST(Custody, AnIdleInstanceIsSavedAndRunsAgainIfItsUserReturnsMeanwhile) {
+  const api::EdgeService service = Launched(/*backed_up=*/true);
+  const api::Custody serving{.pod = "a", .epoch = 4};
+  EXPECT_EQ(Retask(service, serving, /*wanted=*/true), std::nullopt);
+  EXPECT_EQ(Retask(Launched(), serving, /*wanted=*/false), std::nullopt);
+  const api::Custody saving = *Retask(service, serving, /*wanted=*/false);
+  EXPECT_EQ(saving, (api::Custody{.pod = "a", .epoch = 5, .task = Task::kSave}));
+  EXPECT_EQ(EndTask(service, saving, {}, {.error = "no store"}).task, Task::kSave);
+  const api::Custody saved = EndTask(service, saving, {}, {});
+  EXPECT_EQ(saved.task, Task::kSaved);
+  for (const api::Custody& custody : {saving, saved}) {
+    EXPECT_EQ(Retask(service, custody, /*wanted=*/false), std::nullopt);
+    EXPECT_EQ(Retask(service, custody, /*wanted=*/true),
+              (api::Custody{.pod = "a", .epoch = 6, .task = Task::kStart}));
+  }
 }
 
 TEST(EarlyMove, KeepsAReadyTargetWaitingUntilTheHandover) {
