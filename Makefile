@@ -17,7 +17,7 @@ export CONTEXT HELM IMAGE KUBERNETES SANITIZE SITES TRACE
 .NOTPARALLEL:
 
 build:
-	@hack/build edgeroam-operator edgeroam-agent kubectl-edgeroam
+	@hack/build edgeroam-operator edgeroam-agent edgeroam-launcher kubectl-edgeroam
 
 demo:
 	@hack/demo up
