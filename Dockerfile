@@ -1,5 +1,5 @@
-# One image for the operator, the agent, its gateway and the stateful example. BASE may be any image of Debian 12.
-# It uses nothing of BuildKit, which the Docker of Debian 12 has turned off.
+# One image for the operator, the agent, its gateway, the launcher and the stateful example. BASE may be any image of
+# Debian 12. It uses nothing of BuildKit, which the Docker of Debian 12 has turned off.
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
@@ -11,6 +11,7 @@ COPY cmake cmake
 COPY crds crds
 COPY operator operator
 COPY agent agent
+COPY launcher launcher
 COPY examples/notes examples/notes
 RUN cmake -B build -G Ninja -DBUILD_TESTING=OFF -DEDGEROAM_PLUGIN=OFF \
     && CCACHE_DISABLE=1 cmake --build build --parallel "$(nproc)" \

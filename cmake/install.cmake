@@ -1,7 +1,7 @@
 # What `cmake --install` installs. The component `plugin` is also the Debian package.
 include(GNUInstallDirs)
 
-install(TARGETS edgeroam-operator edgeroam-agent COMPONENT servers)
+install(TARGETS edgeroam-operator edgeroam-agent edgeroam-launcher COMPONENT servers)
 if(NOT EDGEROAM_PLUGIN)
   return()
 endif()
