@@ -23,7 +23,7 @@ struct Freer {
 using Bio = std::unique_ptr<BIO, Freer<BIO_free>>;
 using X509Ptr = std::unique_ptr<X509, Freer<X509_free>>;
 
-Bio Reading(const std::string& text) {
+Bio ReaderOfText(const std::string& text) {
   return Bio(BIO_new_mem_buf(text.data(), static_cast<int>(text.size())));
 }
 
@@ -72,13 +72,13 @@ directory::Certificate ReadCertificate(const std::string& chain, const std::stri
                                        const std::string& host) {
   directory::Certificate result;
   X509Ptr leaf;
-  const Bio certificates = Reading(chain);
+  const Bio certificates = ReaderOfText(chain);
   while (X509Ptr next{PEM_read_bio_X509(certificates.get(), nullptr, NoPassphrase, nullptr)}) {
     result.chain += Written([&](BIO* out) { PEM_write_bio_X509(out, next.get()); });
     if (!leaf) leaf = std::move(next);
   }
   const std::unique_ptr<EVP_PKEY, Freer<EVP_PKEY_free>> private_key(
-      PEM_read_bio_PrivateKey(Reading(key).get(), nullptr, NoPassphrase, nullptr));
+      PEM_read_bio_PrivateKey(ReaderOfText(key).get(), nullptr, NoPassphrase, nullptr));
   const bool match = leaf && private_key && X509_check_private_key(leaf.get(), private_key.get());
   // The gateways have the same library, and would refuse the same.
   const std::unique_ptr<SSL_CTX, Freer<SSL_CTX_free>> server(SSL_CTX_new(TLS_server_method()));

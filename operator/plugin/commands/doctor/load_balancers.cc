@@ -123,6 +123,9 @@ Findings CheckLoadBalancers(Connection& cluster, const Release& release) {
   const Json gateways = cluster.client().Find(api::CoreService::kType.Path(release.ns, name));
   if (gateways.is_null()) return findings;
   add(CheckAddress(cluster, gateways, "agent.service"));
+  const Json udp =
+      cluster.client().Find(api::CoreService::kType.Path(release.ns, release.name + "-udp"));
+  if (!udp.is_null()) add(CheckAddress(cluster, udp, "agent.udpService"));
   add(CheckClientAddresses(gateways, cluster.client().Find(kDaemonSet.Path(release.ns, name))));
   return findings;
 }

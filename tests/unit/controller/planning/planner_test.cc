@@ -28,7 +28,8 @@ Queues IdleQueues(Clock& clock) {
   const auto idle = [](const std::string& /*key*/) { return kube::Result::Done(); };
   return {{"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
           {"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
-          {"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock}};
+          {"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
+          {"", idle, clock}};
 }
 
 // The operator's caches and triggers, in a cluster where things happen at random.
