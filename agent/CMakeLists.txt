@@ -15,8 +15,14 @@ edgeroam_library(feeds
   PRIVATE PkgConfig::httplib OpenSSL::SSL)
 
 edgeroam_library(gateway
-  SOURCES certificates.cc gateway.cc haproxy.cc owners.cc shutdown.cc tables.cc visitors.cc
+  SOURCES activity.cc certificates.cc gateway.cc haproxy.cc open_calls.cc owners.cc shutdown.cc slots.cc ssl_store.cc
+    tables.cc targets.cc user_certificates.cc visitors.cc
   USES uplink
+  PRIVATE OpenSSL::Crypto)
+
+edgeroam_library(relay
+  SOURCES datagram.cc held_datagrams.cc relay.cc routing.cc seal.cc udp_socket.cc
+  USES gateway
   PRIVATE OpenSSL::Crypto)
 
 edgeroam_library(state
@@ -35,5 +41,5 @@ edgeroam_library(holder
   USES backup)
 
 add_executable(edgeroam-agent main.cc options.cc)
-target_link_libraries(edgeroam-agent PRIVATE feeds holder CLI11::CLI11)
+target_link_libraries(edgeroam-agent PRIVATE feeds holder relay CLI11::CLI11)
 target_compile_definitions(edgeroam-agent PRIVATE EDGEROAM_VERSION="${PROJECT_VERSION}")

@@ -12,6 +12,7 @@
 #include "holder/tasks.h"
 #include "kube/store.h"
 #include "options.h"
+#include "relay/relay.h"
 #include "server/server.h"
 #include "state/exporter.h"
 #include "state/releaser.h"
@@ -42,9 +43,15 @@ void Run(const Options& options) {
 
   OperatorClient client(options.operator_client);
   Forwarder forwarder(clock, cache, metrics, client, options.data_directory, options.spool_users);
-  Gateway gateway(clock, cache, metrics, options.haproxy_socket, options.peer.directory,
-                  [&] { return pods.synced(); });
-  Visitors visitors(clock, gateway, options.haproxy_socket);
+  SharedOwners owners;
+  Activity activity;
+  Relay relay(clock, cache, metrics, owners, activity,
+              {.address = options.address,
+               .ports = options.udp_ports,
+               .token_file = options.operator_client.token_file});
+  Gateway gateway(clock, cache, metrics, owners, relay, options.haproxy_socket,
+                  options.peer.directory, [&] { return pods.synced(); });
+  Visitors visitors(clock, gateway, activity, options.haproxy_socket);
   const Shutdown shutdown(clock, cache, options.haproxy_socket);
   const Exporter exporter(clock, cache, gateway, options.address, options.peer);
   const server::Server probes(
@@ -74,7 +81,8 @@ void Run(const Options& options) {
       std::jthread([&] { Releaser(clock, cache).Run(stop); }),
       std::jthread([&] { gateway.ReportLoads(client, stop); }),
       std::jthread([&] { visitors.Watch(stop); }),
-      std::jthread([&] { visitors.Report(client, stop); }),
+      std::jthread([&] { activity.Report(clock, client, stop); }),
+      std::jthread([&] { relay.Run(stop); }),
       std::jthread([&] { ProbeLinks(clock, cache, client, options.probes, stop); })};
   log::Info("started", {{"version", EDGEROAM_VERSION}, {"node", options.node}});
   signals.Wait();

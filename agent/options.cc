@@ -25,6 +25,10 @@ std::optional<int> ParseOptions(int argc, char** argv, Options& options) {
   need("--peer-tls-dir", options.peer.directory, "The agents' ca.crt, tls.crt and tls.key")
       ->check(CLI::ExistingDirectory);
   need("--haproxy-socket", options.haproxy_socket, "HAProxy's runtime API");
+  app.add_option("--udp-ports", options.udp_ports,
+                 "Those that services may take as gateway.udpPort")
+      ->delimiter(',')
+      ->check(CLI::Range(1024, 65535));
   app.add_flag(
       "--drain", options.drain,
       "When the pod is deleted, serve until another has taken over and all requests have ended");

@@ -5,6 +5,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/log.h"
 #include "kube/config.h"
@@ -20,6 +21,7 @@ struct Options {
   OperatorClient::Options operator_client;
   PeerFiles peer;
   std::string haproxy_socket;
+  std::vector<int> udp_ports;
   bool drain = false;
   std::string data_directory;
   size_t spool_users = 10'000;

@@ -18,11 +18,14 @@ target_include_directories(test-support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test-support PUBLIC kube GTest::gmock_main PRIVATE PkgConfig::httplib OpenSSL::SSL)
 
 add_executable(unit-tests
+  unit/agent/backup/copies_test.cc
   unit/agent/feeds/settings_test.cc
   unit/agent/feeds/subscriber_test.cc
   unit/agent/gateway/tables_test.cc
+  unit/agent/gateway/open_calls_test.cc
   unit/agent/node/node_cache_test.cc
   unit/agent/node/node_state_test.cc
+  unit/agent/relay/relay_test.cc
   unit/agent/state/codec_test.cc
   unit/agent/uplink/prober_test.cc
   unit/agent/uplink/spool_test.cc
@@ -46,6 +49,7 @@ add_executable(unit-tests
   unit/controller/quota/ledger_test.cc
   unit/controller/replica/replica_test.cc
   unit/controller/workload/kinds_test.cc
+  unit/controller/workload/launcher_test.cc
   unit/controller/workload/pinning_test.cc
   unit/placement/model/model_test.cc
   unit/placement/policy/adaptive_test.cc
@@ -62,8 +66,13 @@ add_executable(unit-tests
   unit/plugin/sim/simulation_test.cc
   unit/plugin/sim/spare_stock_test.cc
   unit/released/stored_test.cc)
-target_link_libraries(unit-tests PRIVATE commands manager feeds state policy-support rapidcheck test-support ZLIB::ZLIB)
+target_link_libraries(unit-tests PRIVATE commands manager feeds holder relay policy-support rapidcheck test-support ZLIB::ZLIB)
 gtest_discover_tests(unit-tests DISCOVERY_MODE PRE_TEST WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
+# The launcher shares no code with the others. test_launcher.py has most of its tests.
+add_executable(launcher-tests unit/launcher/tree/digest_table_test.cc)
+target_link_libraries(launcher-tests PRIVATE tree GTest::gmock_main)
+gtest_discover_tests(launcher-tests DISCOVERY_MODE PRE_TEST)
 
 # This needs a cluster, so integration/test_resilience.py runs it.
 add_executable(kube-integration-tests integration/kube_client_test.cc)

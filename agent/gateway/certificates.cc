@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "base/clock.h"
 #include "base/text.h"
 
@@ -15,6 +13,7 @@ constexpr size_t kLargestPayload = 15'000;
 
 // The name that is sent is also the one that the other gateway's certificate must have.
 constexpr std::string_view kHttpPeer = "pool-max-conn -1 sni str(peer.agent.edgeroam)";
+constexpr std::string_view kTunnelPeer = "sni str(peer.agent.edgeroam)";
 constexpr std::string_view kTcpPeer =
     "no-ssl-reuse sni var(txn.to),word(5,|),concat(-x,txn.hops,.agent.edgeroam)";
 
@@ -45,10 +44,10 @@ void Certificates::Renew() {
     DeleteOldPeers();
   }
   // The feeds' certificate, which the agent has at the same path as HAProxy.
-  for (const std::string& path : Names("cert")) {
+  for (const std::string& path : store_.Names("cert")) {
     if (!path.starts_with('/')) continue;
     const std::string pem = ReadPem(path);
-    if (hashes_[path] != hash(pem)) Commit("cert", path, pem);
+    if (hashes_[path] != hash(pem)) store_.Commit("cert", path, pem);
     hashes_[path] = hash(pem);
   }
 }
@@ -56,19 +55,20 @@ void Certificates::Renew() {
 void Certificates::InstallPeers(const std::string& authority, const std::string& certificate) {
   const std::string name =
       fmt::format("peer{}", Clock::System().Monotonic().time_since_epoch().count());
-  Expect("new ssl ca-file " + name, "created");
-  Commit("ca-file", name, authority);
-  Expect("new ssl cert " + name, "new empty");
-  Commit("cert", name, certificate);
-  Expect(
+  store_.Expect("new ssl ca-file " + name, "created");
+  store_.Commit("ca-file", name, authority);
+  store_.Expect("new ssl cert " + name, "new empty");
+  store_.Commit("cert", name, certificate);
+  store_.Expect(
       fmt::format("add ssl crt-list {0} <<\n{1} [ca-file {1} verify required] *.agent.edgeroam\n",
                   haproxy_.PathOf("peers.list"), name),
       "success!");
-  for (const auto& [backend, options] : {std::pair("http", kHttpPeer), {"tcp", kTcpPeer}}) {
-    Expect(fmt::format("add server {0}/{1} 0.0.0.0:0 weight 0 ssl crt {1} ca-file {1} "
-                       "verify required {2}",
-                       backend, name, options),
-           "registered");
+  for (const auto& [backend, options] :
+       {std::pair("http", kHttpPeer), {"tunnel", kTunnelPeer}, {"tcp", kTcpPeer}}) {
+    store_.Expect(fmt::format("add server {0}/{1} 0.0.0.0:0 weight 0 ssl crt {1} ca-file {1} "
+                              "verify required {2}",
+                              backend, name, options),
+                  "registered");
     haproxy_.Run(fmt::format("enable server {}/{}", backend, name));
   }
   haproxy_.Run(fmt::format("set map {} peer {}", haproxy_.PathOf("peers.map"), name));
@@ -77,7 +77,7 @@ void Certificates::InstallPeers(const std::string& authority, const std::string&
 // HAProxy refuses to delete what is in use, so this takes several calls.
 void Certificates::DeleteOldPeers() {
   const std::string present = haproxy_.ReadMap(haproxy_.PathOf("peers.map"))["peer"];
-  for (const std::string& name : Names("ca-file")) {
+  for (const std::string& name : store_.Names("ca-file")) {
     if (!name.starts_with("peer") || name == present) continue;
     haproxy_.Run(fmt::format("del ssl crt-list {} {}", haproxy_.PathOf("peers.list"), name));
     bool in_use = false;
@@ -90,30 +90,6 @@ void Certificates::DeleteOldPeers() {
     haproxy_.Run("del ssl cert " + name);
     haproxy_.Run("del ssl ca-file " + name);
   }
-}
-
-void Certificates::Commit(const std::string& kind, const std::string& name,
-                          const std::string& pem) {
-  Expect(fmt::format("set ssl {} {} <<\n{}\n", kind, name, pem), "transaction created");
-  try {
-    Expect(fmt::format("commit ssl {} {}", kind, name), "success!");
-  } catch (const InputError&) {
-    haproxy_.Run(fmt::format("abort ssl {} {}", kind, name));
-    throw;
-  }
-}
-
-void Certificates::Expect(const std::string& command, std::string_view answer) {
-  std::string given = haproxy_.Run(command);
-  given.erase(0, given.find_first_not_of("+ "));  // a prompt for each line of a payload
-  if (ToLower(given).find(answer) == std::string::npos) throw InputError("HAProxy says: " + given);
-}
-
-// Each line is "NAME", or "NAME - N certificate(s)".
-std::vector<std::string> Certificates::Names(const std::string& kind) {
-  std::vector<std::string> names = Split(haproxy_.Run("show ssl " + kind), '\n');
-  for (std::string& name : names) name.resize(std::min(name.size(), name.find(' ')));
-  return names;
 }
 
 }  // namespace edgeroam::agent

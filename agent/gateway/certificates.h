@@ -1,4 +1,5 @@
-// Gives HAProxy its certificates, and new ones when their files change. Not thread-safe.
+// Gives HAProxy the agents' and the feeds' certificates, and new ones when their files change. Not
+// thread-safe.
 //
 // HAProxy 2.6 crashes if a certificate and an authority that are used together are both replaced in
 // place. So the agents' credentials never are: each version comes under a new name, with servers of
@@ -10,9 +11,9 @@
 #include <cstddef>
 #include <map>
 #include <string>
-#include <vector>
 
 #include "gateway/haproxy.h"
+#include "gateway/ssl_store.h"
 
 namespace edgeroam::agent {
 
@@ -20,7 +21,7 @@ class Certificates {
  public:
   // `peer_directory` has the agents' ca.crt, tls.crt and tls.key.
   Certificates(Haproxy& haproxy, std::string peer_directory)
-      : haproxy_(haproxy), peer_directory_(std::move(peer_directory)) {}
+      : haproxy_(haproxy), store_(haproxy), peer_directory_(std::move(peer_directory)) {}
 
   // Throws InputError for a file that HAProxy refuses, and otherwise as Haproxy does.
   void Renew();
@@ -28,12 +29,9 @@ class Certificates {
  private:
   void InstallPeers(const std::string& authority, const std::string& certificate);
   void DeleteOldPeers();
-  void Commit(const std::string& kind, const std::string& name, const std::string& pem);
-  void Expect(const std::string& command, std::string_view answer);
-  // The names of the certificates, or of the authorities.
-  std::vector<std::string> Names(const std::string& kind);
 
   Haproxy& haproxy_;
+  SslStore store_;
   const std::string peer_directory_;
   std::map<std::string, size_t> hashes_;  // by path: what HAProxy has taken
 };

@@ -13,6 +13,8 @@ using namespace std::chrono_literals;
 using directory::NameOf;
 
 constexpr Duration kTick = 500ms;
+// A look at calls lists every connection.
+constexpr Duration kLookPeriod = 20ms;
 constexpr Duration kReportPeriod = 250ms;
 // Each report wakes the planner, so one that only repeats the last is sent this seldom.
 constexpr Duration kRepeatAfter = 30s;
@@ -50,7 +52,7 @@ std::set<std::string> Affected(const NodeState& state, const Changes& changes) {
       AddAll(state.instances, *service + "/", groups);
     } else if (const auto route = KeyIfOfKind<directory::Route>(name)) {
       groups.insert(NameOf<directory::Service>(ServiceKeyOf(*route)));
-    } else if (!KeyIfOfKind<directory::User>(name)) {
+    } else if (KeyIfOfKind<directory::Agent>(name) || KeyIfOfKind<directory::Site>(name)) {
       all = true;
     }
   }
@@ -75,7 +77,7 @@ Tables TablesOf(const NodeState& state, const std::string& group) {
 }
 
 bool IsForRequests(const std::string& server) {
-  return server.starts_with("http/") && !server.ends_with(kStreamSuffix);
+  return !server.starts_with("tcp/") && !server.ends_with(kStreamSuffix);
 }
 
 bool AnyQueues(const NodeState& state) {
@@ -86,15 +88,19 @@ bool AnyQueues(const NodeState& state) {
 
 void Gateway::Run(const std::stop_token& stop) {
   Instant next_tick;
-  for (uint64_t seen = 0; !stop.stop_requested(); cache_.AwaitChange(seen, kTick, stop)) {
+  bool renewing = false;
+  for (uint64_t seen = 0; !stop.stop_requested();
+       cache_.AwaitChange(seen, std::exchange(renewing, false) ? 1ms : kTick, stop)) {
     try {
       const bool synced = Use([&](Haproxy& haproxy) {
+        renewing = RenewUserCertificates();
         if (clock_.Monotonic() < next_tick) return;
         next_tick = clock_.Monotonic() + kTick;
         haproxy.DeleteIdleServers();  // This is also how a restart of HAProxy is noticed.
       });
-      // A pod that is ready replaces the one before it, so it has to reach its node's pods by then.
-      ready_ = (synced && pods_known_()) || ready_;
+      // A pod that is ready replaces the one before it, so it has to reach its node's pods by then,
+      // and to have their certificates.
+      ready_ = (synced && !renewing && pods_known_()) || ready_;
     } catch (const std::exception& error) {
       ready_ = false;
       WarnThrottled("HAProxy is not up to date", {{"error", error.what()}});
@@ -122,14 +128,29 @@ bool Gateway::CloseIfDrained(const std::string& instance_key, bool force) {
   if (!withheld) throw std::runtime_error("the transfer was given up");
   bool drained = false;
   const bool synced = Use([&](Haproxy& haproxy) {
-    drained = force || Busy(instance_key, haproxy.Sessions()) == 0;
     const Tables* tables = Find(applied_, NameOf<directory::Instance>(instance_key));
-    if (!drained || !tables) return;
+    drained = force || (datagrams_.IsQuiet(instance_key) &&
+                        (!tables || Busy(instance_key, haproxy.Sessions()) == 0 ||
+                         HasOnlyStreams(instance_key, *tables)));
+    if (!drained) return;
+    datagrams_.Mute(instance_key);
+    if (!tables) return;
     // This also catches a request that is between two attempts to connect, and so not counted.
     for (const auto& [server, endpoint] : tables->servers) haproxy.CloseSessions(server);
   });
   if (!synced) throw std::runtime_error("the gateway is still starting");
   return drained;
+}
+
+bool Gateway::HasOnlyStreams(const std::string& instance_key, const Tables& tables) {
+  const bool speaks_http2 = std::ranges::any_of(
+      tables.servers, [](const auto& server) { return server.first.starts_with(kHttp2Backend); });
+  if (!speaks_http2) return false;
+  const Instant now = clock_.Monotonic();
+  std::erase_if(open_calls_, [&](const auto& one) { return now - one.second.last_look() > 1s; });
+  OpenCalls& calls = open_calls_[instance_key];
+  return now - calls.last_look() >= kLookPeriod &&
+         calls.AreAllStreams(haproxy_->Calls(tables.servers), now);
 }
 
 std::set<std::string> Gateway::Requests(const std::string& instance_key) {
@@ -148,7 +169,7 @@ std::set<std::string> Gateway::Requests(const std::string& instance_key) {
 
 void Gateway::ReadOwners(const std::function<void(const Owners&)>& read) {
   const std::scoped_lock lock(mutex_);
-  if (haproxy_ && !found_) read(owners_);
+  if (haproxy_ && !found_) owners_.Use(read);
 }
 
 void Gateway::ReportLoads(OperatorClient& client, const std::stop_token& stop) {
@@ -181,11 +202,11 @@ std::string Gateway::TakeLoads() {
         if (!service.queues || state.site().empty()) continue;
         Json report = {{"service", key}, {"site", state.site()}};
         if (state.Leads(state.site())) {
-          report["backlog"] = loads[QueueRoute(key)] + Busy(key + "/", sessions);
+          report["backlog"] = loads[QueueRoute(service, key)] + Busy(key + "/", sessions);
         }
         for (auto it = state.routes.lower_bound(key + "/");
              it != state.routes.end() && ServiceKeyOf(it->first) == key; ++it) {
-          if (const int64_t* count = Find(loads, UserRoute(it->first))) {
+          if (const int64_t* count = Find(loads, UserRoute(service, it->first))) {
             report["arrivals"][it->first.substr(key.size() + 1)] = *count;
           }
         }
@@ -198,6 +219,7 @@ std::string Gateway::TakeLoads() {
 
 bool Gateway::Use(const std::function<void(Haproxy&)>& work) {
   const std::scoped_lock lock(mutex_);
+  Follow();
   try {
     if (!haproxy_) {
       haproxy_ = std::make_unique<Haproxy>(socket_path_);
@@ -205,16 +227,56 @@ bool Gateway::Use(const std::function<void(Haproxy&)>& work) {
       applied_.clear();
       certificates_ = std::make_unique<Certificates>(*haproxy_, peer_directory_);
       next_renewal_ = {};
+      user_certificates_ = std::make_unique<UserCertificates>(*haproxy_);
+      user_certificates_changed_ = true;
     }
     RenewCertificates();
     if (!Sync()) return false;
     work(*haproxy_);
     return true;
   } catch (...) {
+    user_certificates_.reset();
     certificates_.reset();
     haproxy_.reset();
     throw;
   }
+}
+
+void Gateway::Follow() {
+  bool changed = false;
+  cache_.TakeChanges([&](const NodeState& state, const Changes& changes) {
+    changed = changes.everything || !changes.entries.empty() || !changes.workloads.empty();
+    owners_.Use([&](Owners& owners) {
+      if (changes.everything) owners.SetAll(state.users);
+      for (const std::string& name : changes.entries) {
+        if (const auto key = KeyIfOfKind<directory::User>(name)) {
+          owners.Set(*key, Find(state.users, *key));
+        } else if (KeyIfOfKind<directory::Certificate>(name)) {
+          user_certificates_changed_ = true;
+        }
+      }
+    });
+    user_certificates_changed_ = user_certificates_changed_ || changes.everything;
+    if (changes.everything || !haproxy_ || found_) {
+      pending_ = {.everything = true};
+    } else {
+      pending_.entries.insert(changes.entries.begin(), changes.entries.end());
+      pending_.workloads.insert(changes.workloads.begin(), changes.workloads.end());
+    }
+  });
+  if (changed) datagrams_.Refresh();
+}
+
+// A stored directory has none, so HAProxy keeps what it has until the operator has answered.
+bool Gateway::RenewUserCertificates() {
+  if (user_certificates_changed_ && cache_.Read(std::mem_fn(&NodeState::live))) {
+    user_certificates_->Want(cache_.Read(std::mem_fn(&NodeState::certificates)));
+    user_certificates_changed_ = false;
+  }
+  if (user_certificates_->Step()) return true;
+  metrics_.Set(metric::kCertificates, {{"state", "loaded"}}, user_certificates_->loaded());
+  metrics_.Set(metric::kCertificates, {{"state", "refused"}}, user_certificates_->refused());
+  return false;
 }
 
 void Gateway::RenewCertificates() {
@@ -238,11 +300,11 @@ bool Gateway::Sync() {
     if (!cache_is_newer) return false;
   }
   std::map<std::string, Tables> wanted = Compile();
-  auto [from, to] = owners_.TakeChanges();
+  auto [from, to] = owners_.Use(std::mem_fn(&Owners::TakeChanges));
   if (found_) {
     from = std::move(*found_);
     found_.reset();
-    to = owners_.All();
+    to = owners_.Use(std::mem_fn(&Owners::All));
   }
   for (auto& [group, tables] : wanted) {
     if (auto old = applied_.extract(group)) from.Merge(std::move(old.mapped()));
@@ -255,19 +317,12 @@ bool Gateway::Sync() {
 
 std::map<std::string, Tables> Gateway::Compile() {
   std::map<std::string, Tables> wanted;
-  cache_.TakeChanges([&](const NodeState& state, const Changes& changes) {
-    const bool everything = found_ || changes.everything;
-    std::set<std::string> groups =
-        Affected(state, everything ? Changes{.everything = true} : changes);
-    if (everything) {
+  const Changes changes = std::exchange(pending_, {});
+  cache_.Read([&](const NodeState& state) {
+    std::set<std::string> groups = Affected(state, changes);
+    if (changes.everything) {
       groups.insert(kFixedGroup);
       for (const auto& [group, tables] : applied_) groups.insert(group);
-      owners_.SetAll(state.users);
-    }
-    for (const std::string& name : changes.entries) {
-      if (const auto key = KeyIfOfKind<directory::User>(name)) {
-        owners_.Set(*key, Find(state.users, *key));
-      }
     }
     for (const std::string& group : groups) wanted.emplace(group, TablesOf(state, group));
   });

@@ -1,4 +1,5 @@
 // Keeps the HAProxy beside this agent in step with the cache. Either can restart without the other.
+// It keeps the owners and the path of datagrams in step too, also while HAProxy is away.
 // Thread-safe.
 
 #ifndef EDGEROAM_AGENT_GATEWAY_GATEWAY_H_
@@ -15,8 +16,11 @@
 #include <string>
 
 #include "gateway/certificates.h"
+#include "gateway/datagram_path.h"
 #include "gateway/haproxy.h"
+#include "gateway/open_calls.h"
 #include "gateway/owners.h"
+#include "gateway/user_certificates.h"
 #include "node/metrics.h"
 #include "node/node_cache.h"
 #include "uplink/operator_client.h"
@@ -26,11 +30,14 @@ namespace edgeroam::agent {
 class Gateway {
  public:
   // `pods_known` says whether the cache has had its first list of local pods.
-  Gateway(Clock& clock, NodeCache& cache, Metrics& metrics, std::string socket_path,
-          std::string peer_directory, std::function<bool()> pods_known)
+  Gateway(Clock& clock, NodeCache& cache, Metrics& metrics, SharedOwners& owners,
+          DatagramPath& datagrams, std::string socket_path, std::string peer_directory,
+          std::function<bool()> pods_known)
       : clock_(clock),
         cache_(cache),
         metrics_(metrics),
+        owners_(owners),
+        datagrams_(datagrams),
         socket_path_(std::move(socket_path)),
         peer_directory_(std::move(peer_directory)),
         pods_known_(std::move(pods_known)) {}
@@ -61,17 +68,25 @@ class Gateway {
   std::string TakeLoads();
   // Runs `work` under the lock, with HAProxy up to date. Returns false if it is too early for that.
   bool Use(const std::function<void(Haproxy&)>& work);
+  // Takes the cache's changes, as far as that needs no HAProxy.
+  void Follow();
   void RenewCertificates();
+  // Makes one change to the services' certificates. Returns false if none was left.
+  bool RenewUserCertificates();
   bool Sync();
   std::map<std::string, Tables> Compile();
   // One look for Drain, or with `force` for Cut.
   bool CloseIfDrained(const std::string& instance_key, bool force);
+  // Whether all that the instance's local pods have are streams of HTTP/2.
+  bool HasOnlyStreams(const std::string& instance_key, const Tables& tables);
   // The requests that the instance's local pods have.
   int Busy(const std::string& instance_key, const std::map<std::string, int>& sessions) const;
 
   Clock& clock_;
   NodeCache& cache_;
   Metrics& metrics_;
+  SharedOwners& owners_;
+  DatagramPath& datagrams_;
   const std::string socket_path_;
   const std::string peer_directory_;
   const std::function<bool()> pods_known_;
@@ -81,9 +96,12 @@ class Gateway {
   std::unique_ptr<Haproxy> haproxy_;
   std::unique_ptr<Certificates> certificates_;
   Instant next_renewal_;
-  Owners owners_;
-  std::optional<Tables> found_;            // what HAProxy had, until that has been replaced
-  std::map<std::string, Tables> applied_;  // by the name of an instance or a service
+  std::unique_ptr<UserCertificates> user_certificates_;
+  bool user_certificates_changed_ = true;
+  std::map<std::string, OpenCalls> open_calls_;  // by instance, while it is drained
+  Changes pending_;                              // taken from the cache, and not yet compiled
+  std::optional<Tables> found_;                  // what HAProxy had, until that has been replaced
+  std::map<std::string, Tables> applied_;        // by the name of an instance or a service
 };
 
 }  // namespace edgeroam::agent

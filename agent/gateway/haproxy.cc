@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "base/text.h"
+#include "node/throttled_log.h"
 
 namespace edgeroam::agent {
 namespace {
@@ -41,12 +42,9 @@ bool IsOuterFrontend(const std::vector<std::string>& row) {
   return row[kName] == "FRONTEND" && std::ranges::count(kOuterFrontends, row[kProxy]) > 0;
 }
 
-// The word after the first " NAME=".
-std::string FieldOf(std::string_view text, std::string_view name) {
-  const size_t found = text.find(fmt::format(" {}=", name));
-  if (found == std::string_view::npos) return "";
-  text.remove_prefix(found + name.size() + 2);
-  return std::string(text.substr(0, text.find_first_of(" \n")));
+// The pod's name if the server is a slot, or else empty.
+std::string SlottedPod(const std::string& server) {
+  return server.starts_with(kHttp2Backend) ? server.substr(kHttp2Backend.size()) : "";
 }
 
 void Put(const std::string& map, const StringMap& from, const StringMap& to,
@@ -91,7 +89,15 @@ Haproxy::Haproxy(const std::string& socket_path)
   }
 }
 
+std::string Haproxy::FieldOf(std::string_view text, std::string_view name) {
+  const size_t found = text.find(fmt::format(" {}=", name));
+  if (found == std::string_view::npos) return "";
+  text.remove_prefix(found + name.size() + 2);
+  return std::string(text.substr(0, text.find_first_of(" )\n")));
+}
+
 Tables Haproxy::Read() {
+  slots_ = Slots(ReadMap(PathOf("slots.map")));
   Tables tables{.addresses = ReadMap(PathOf("addresses.map")),
                 .names = ReadMap(PathOf("names.map")),
                 .entries = ReadMap(PathOf("entries.map")),
@@ -108,11 +114,17 @@ void Haproxy::Change(const Tables& from, const Tables& to) {
   std::vector<std::string> commands;
   for (const auto& [server, endpoint] : to.servers) {
     if (from.servers.contains(server)) continue;
-    if (retired_.erase(server) == 0) {
+    const bool is_new = retired_.erase(server) == 0;
+    if (const std::string pod = SlottedPod(server); !pod.empty()) {
+      if (is_new) waiting_.insert(pod);
+      continue;
+    }
+    if (is_new) {
       commands.push_back(fmt::format("add server {} {} {}", server, endpoint, kServerOptions));
     }
     commands.push_back("enable server " + server);
   }
+  SeatWaiting(commands);
   Put(PathOf("routes.map"), from.routes, to.routes, commands);
   Put(PathOf("entries.map"), from.entries, to.entries, commands);
   Put(PathOf("addresses.map"), from.addresses, to.addresses, commands);
@@ -137,24 +149,36 @@ void Haproxy::DeleteIdleServers() {
   for (auto it = retired_.begin(); it != retired_.end();) {
     auto& [server, rounds] = *it;
     rounds = sessions.contains(server) && sessions.at(server) > 0 ? 0 : rounds + 1;
-    if (rounds == 1) Run("disable server " + server);
-    const bool deleted = rounds > kIdleRounds && Run("del server " + server) == "Server deleted.";
+    if (rounds == 1 && SlottedPod(server).empty()) Run("disable server " + server);
+    const bool deleted = rounds > kIdleRounds && Delete(server);
     it = deleted ? retired_.erase(it) : std::next(it);
   }
 }
 
 std::map<std::string, int> Haproxy::Sessions() {
   std::map<std::string, int> sessions;
-  for (const std::vector<std::string>& row : Statistics(4)) {
-    if (row[kName].starts_with("pod") || row[kName].starts_with("peer")) {
-      sessions[row[kProxy] + "/" + row[kName]] = static_cast<int>(CountIn(row, kSessions));
+  // Most slots are free, and listing them all would take HAProxy milliseconds.
+  std::vector<std::string> selections{"http 4 -1", "tcp 4 -1", "tunnel 4 -1"};
+  for (const auto& [slot, pod] : slots_.taken()) {
+    selections.push_back(fmt::format("http2 4 {}", slot));
+  }
+  for (const std::vector<std::string>& row : Statistics(std::move(selections))) {
+    const std::string server = ServerName(row[kProxy], row[kName]);
+    if (server.find("/pod") != std::string::npos || row[kName].starts_with("peer")) {
+      sessions[server] = static_cast<int>(CountIn(row, kSessions));
     }
   }
   return sessions;
 }
 
 void Haproxy::CloseSessions(const std::string& server) {
-  const std::string answer = Run("shutdown sessions server " + server);
+  std::string name = server;
+  if (const std::string pod = SlottedPod(server); !pod.empty()) {
+    const std::optional<int> slot = slots_.Of(pod);
+    if (!slot) return;
+    name = fmt::format("{}{}", kHttp2Backend, Slots::NameOf(*slot));
+  }
+  const std::string answer = Run("shutdown sessions server " + name);
   if (!answer.empty()) throw std::runtime_error("HAProxy says: " + answer);
 }
 
@@ -193,9 +217,28 @@ std::vector<Haproxy::Stream> Haproxy::Streams() {
     streams.push_back({.pointer = line.substr(0, line.find(':')),
                        .epoch = FieldOf(line, "epoch"),
                        .socket = FieldOf(line, "src"),
-                       .server = FieldOf(line, "be") + "/" + FieldOf(line, "srv")});
+                       .server = ServerName(FieldOf(line, "be"), FieldOf(line, "srv"))});
   }
   return streams;
+}
+
+// A pointer that has passed to another request meanwhile shows another server.
+std::vector<Call> Haproxy::Calls(const StringMap& servers) {
+  const auto is_asked_for = [&](const std::string& server) {
+    return server.starts_with(kHttp2Backend) && servers.contains(server);
+  };
+  std::vector<std::string> commands;
+  for (const Stream& stream : Streams()) {
+    if (is_asked_for(stream.server)) commands.push_back("show sess " + stream.pointer);
+  }
+  std::vector<Call> calls;
+  for (const std::string& details : Run(commands)) {
+    std::optional<Call> call = Call::Parse(details);
+    if (call && is_asked_for(ServerName(FieldOf(details, "backend"), FieldOf(details, "server")))) {
+      calls.push_back(std::move(*call));
+    }
+  }
+  return calls;
 }
 
 // HAProxy closes by pointer alone, so that is looked at once more just before.
@@ -208,7 +251,7 @@ void Haproxy::Close(const Stream& stream, const Visit& visit) {
 
 int64_t Haproxy::Accepted() {
   int64_t total = 0;
-  for (const std::vector<std::string>& row : Statistics(1)) {
+  for (const std::vector<std::string>& row : Statistics({"-1 1 -1"})) {
     if (IsOuterFrontend(row)) total += CountIn(row, kTotalSessions);
   }
   return total;
@@ -220,19 +263,52 @@ void Haproxy::StopAccepting() {
   }
 }
 
+// A tunnel stays open without requests, and those that it has count in their own backend.
 bool Haproxy::IsIdle() {
-  return std::ranges::none_of(Statistics(1 + 2), [](const std::vector<std::string>& row) {
-    return (row[kName] == "BACKEND" || IsOuterFrontend(row)) && CountIn(row, kSessions) > 0;
+  return std::ranges::none_of(Statistics({"-1 3 -1"}), [](const std::vector<std::string>& row) {
+    const bool counts =
+        (row[kName] == "BACKEND" && row[kProxy] != "tunnel") || IsOuterFrontend(row);
+    return counts && CountIn(row, kSessions) > 0;
   });
 }
 
-std::vector<std::vector<std::string>> Haproxy::Statistics(int kinds) {
+// A selection is PROXY KINDS SERVER, where frontends are 1, backends 2 and servers 4.
+std::vector<std::vector<std::string>> Haproxy::Statistics(std::vector<std::string> selections) {
+  for (std::string& selection : selections) selection.insert(0, "show stat ");
   std::vector<std::vector<std::string>> rows;
-  for (const std::string& line : Split(Run(fmt::format("show stat -1 {} -1", kinds)), '\n')) {
-    std::vector<std::string> row = Split(line.substr(0, 120), ',');
-    if (row.size() > kTotalSessions) rows.push_back(std::move(row));
+  for (const std::string& answer : Run(selections)) {
+    for (const std::string& line : Split(answer, '\n')) {
+      std::vector<std::string> row = Split(line.substr(0, 120), ',');
+      if (row.size() > kTotalSessions) rows.push_back(std::move(row));
+    }
   }
   return rows;
+}
+
+void Haproxy::SeatWaiting(std::vector<std::string>& commands) {
+  for (auto pod = waiting_.begin(); pod != waiting_.end(); pod = waiting_.erase(pod)) {
+    const std::optional<int> slot = slots_.Take(*pod);
+    if (!slot) {
+      WarnThrottled("this node has too many pods that speak HTTP/2", {});
+      return;
+    }
+    commands.push_back(
+        fmt::format("add map {} {} {}", PathOf("slots.map"), *pod, Slots::NameOf(*slot)));
+  }
+}
+
+bool Haproxy::Delete(const std::string& server) {
+  const std::string pod = SlottedPod(server);
+  if (pod.empty()) return Run("del server " + server) == "Server deleted.";
+  Run(fmt::format("del map {} {}", PathOf("slots.map"), pod));
+  slots_.Release(pod);
+  waiting_.erase(pod);
+  return true;
+}
+
+std::string Haproxy::ServerName(const std::string& backend, const std::string& name) const {
+  const std::string pod = slots_.PodIn(name);
+  return backend + "/" + (pod.empty() ? name : pod);
 }
 
 std::vector<std::string> Haproxy::Run(std::span<const std::string> commands) {

@@ -5,10 +5,13 @@
 #define EDGEROAM_AGENT_GATEWAY_HAPROXY_H_
 
 #include <map>
+#include <set>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "gateway/open_calls.h"
+#include "gateway/slots.h"
 #include "gateway/tables.h"
 #include "node/files.h"
 
@@ -34,7 +37,11 @@ class Haproxy {
 
   explicit Haproxy(const std::string& socket_path);
 
-  // What it holds now, but without the servers' addresses.
+  // The word after the first " NAME=" in one of its answers.
+  static std::string FieldOf(std::string_view text, std::string_view name);
+
+  // What it holds now, but without the servers' addresses. Only after this does the session know
+  // the pods that have slots, which it then treats like servers that were added.
   Tables Read();
   // Servers that only `from` has are kept until they are idle.
   void Change(const Tables& from, const Tables& to);
@@ -52,6 +59,8 @@ class Haproxy {
 
   std::vector<Visit> Visits(bool open_only);
   std::vector<Stream> Streams();
+  // The requests that those of these servers have which speak HTTP/2.
+  std::vector<Call> Calls(const StringMap& servers);
   // Does nothing unless the stream is the visit's.
   void Close(const Stream& stream, const Visit& visit);
 
@@ -70,12 +79,19 @@ class Haproxy {
 
  private:
   std::vector<std::string> Run(std::span<const std::string> commands);
-  // The first columns of `show stat`, for frontends (1), backends (2) or servers (4).
-  std::vector<std::vector<std::string>> Statistics(int kinds);
+  // The first columns of each `show stat SELECTION`.
+  std::vector<std::vector<std::string>> Statistics(std::vector<std::string> selections);
+  // The commands that give slots to the pods that wait for one.
+  void SeatWaiting(std::vector<std::string>& commands);
+  bool Delete(const std::string& server);
+  // As BACKEND/NAME, with a pod's name in place of its slot's.
+  std::string ServerName(const std::string& backend, const std::string& name) const;
 
   Descriptor socket_;
   std::string directory_;
   std::map<std::string, int> retired_;  // unused, with the rounds for which each has been idle
+  Slots slots_;
+  std::set<std::string> waiting_;  // the pods for which no slot was free
 };
 
 }  // namespace edgeroam::agent

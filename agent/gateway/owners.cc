@@ -104,14 +104,10 @@ Tables Owners::All() const {
 }
 
 bool Owners::Owns(const std::string& user_id, const std::string& claim) const {
-  std::optional<Prefix> address = ParsePrefix(claim);
-  if (!address) return OwnerOf(claim) == user_id;
-  for (const int length : lengths_) {
-    address->length = length;
-    if (const std::string owner = OwnerOf(RowOf(*address)); !owner.empty()) return owner == user_id;
-  }
-  return false;
+  return HolderOf(claim) == user_id;
 }
+
+std::string Owners::UserAt(const std::string& address) const { return KeyOf(HolderOf(address)); }
 
 std::string Owners::KeyOf(const std::string& user_id) const {
   const User* user = Find(users_, user_id);
@@ -143,6 +139,16 @@ std::map<std::string, Owners::Rank> Owners::RowsOf(const std::string& key,
     }
   }
   return rows;
+}
+
+std::string Owners::HolderOf(const std::string& claim) const {
+  std::optional<Prefix> address = ParsePrefix(claim);
+  if (!address) return OwnerOf(claim);
+  for (const int length : lengths_) {
+    address->length = length;
+    if (std::string owner = OwnerOf(RowOf(*address)); !owner.empty()) return owner;
+  }
+  return "";
 }
 
 std::string Owners::OwnerOf(const std::string& row) const {

@@ -1,4 +1,5 @@
-// Whose each address and each name is, kept up to date one user at a time. Not thread-safe.
+// Whose each address and each name is, kept up to date one user at a time. Owners is not
+// thread-safe, and SharedOwners is.
 //
 // It gives the rows of two maps, which both lead to a UserId:
 //
@@ -14,6 +15,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <mutex>
 #include <set>
 #include <string>
 #include <utility>
@@ -38,6 +40,8 @@ class Owners {
   uint64_t changes() const { return changes_; }
   // `claim` is a client's address or a NameId.
   bool Owns(const std::string& user_id, const std::string& claim) const;
+  // The namespace/name of the user that has a client's address, or "".
+  std::string UserAt(const std::string& address) const;
   // The user's namespace/name, or "" if it is gone.
   std::string KeyOf(const std::string& user_id) const;
 
@@ -50,6 +54,8 @@ class Owners {
   };
 
   std::map<std::string, Rank> RowsOf(const std::string& key, const directory::User& user);
+  // The id of whoever has the client's address or the NameId, or "".
+  std::string HolderOf(const std::string& claim) const;
   // Empty if the row is nobody's.
   std::string OwnerOf(const std::string& row) const;
 
@@ -58,6 +64,19 @@ class Owners {
   std::set<int, std::greater<>> lengths_;          // of all the prefixes that there have been
   StringMap touched_;                              // by row, its owner before
   uint64_t changes_ = 0;
+};
+
+class SharedOwners {
+ public:
+  // `use` runs under the lock, and must return nothing that points into the owners.
+  auto Use(auto use) {
+    const std::scoped_lock lock(mutex_);
+    return use(owners_);
+  }
+
+ private:
+  std::mutex mutex_;
+  Owners owners_;
 };
 
 }  // namespace edgeroam::agent

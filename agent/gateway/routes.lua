@@ -176,6 +176,11 @@ core.register_action("slow_down", { "http-req", "tcp-req" }, function(txn)
   end
 end)
 
+-- Seven tries take six seconds, as those of the other backends do.
+core.register_action("back_off", { "http-req" }, function(txn)
+  core.msleep(25 << #txn:get_var("txn.again"))
+end)
+
 core.register_cli({ "take", "loads" }, "take loads : list and reset arrivals, and list backlogs", function(applet)
   local lines = {}
   for route, count in pairs(arrivals) do

@@ -8,6 +8,8 @@
 #include <cctype>
 #include <span>
 
+#include "gateway/targets.h"
+
 namespace edgeroam::agent {
 namespace {
 
@@ -15,28 +17,29 @@ constexpr int kPeerHttpPort = 8444;
 constexpr int kPeerTcpPort = 8445;
 constexpr size_t kMostShares = 128;
 constexpr int kDefaultTimeoutSeconds = 180;
+// Any call may be a stream, which is allowed to be as silent as a WebSocket.
+constexpr int kDefaultHttp2TimeoutSeconds = 3600;
 
 using Shares = std::map<std::string, int>;  // by destination
 
-// A collision would join two users, so the hash is a strong one.
-std::string Name(std::string_view kind, std::string_view text) {
-  std::array<unsigned char, EVP_MAX_MD_SIZE> digest{};
-  EVP_Digest(text.data(), text.size(), digest.data(), nullptr, EVP_sha256(), nullptr);
-  return fmt::format("{}{:02x}", kind, fmt::join(std::span(digest).first(14), ""));
-}
+// haproxy.cfg picks the backend by this.
+std::string Mark(const directory::Service& service) { return service.http2 ? "h" : ""; }
 
 // For requests whose instance is not in the directory.
-std::string ServiceRoute(const std::string& key) { return Name("s", key); }
-std::string InstanceRoute(const std::string& key) {
-  return Name("i", key) + ServiceRoute(ServiceKeyOf(key));
+std::string ServiceRoute(const std::string& key) { return HashedName("s", key); }
+std::string InstanceRoute(const directory::Service& service, const std::string& key) {
+  return Mark(service) + HashedName("i", key) + ServiceRoute(ServiceKeyOf(key));
 }
 // For requests from another gateway, which has chosen this node already.
-std::string ArrivalRoute(const std::string& key) { return Name("a", key); }
+std::string ArrivalRoute(const directory::Service& service, const std::string& key) {
+  return Mark(service) + HashedName("a", key);
+}
 
 bool IsTcp(const directory::Service& service) { return service.host.empty(); }
 
 int TimeoutMilliseconds(const directory::Service& service) {
-  return 1000 * (service.timeout_seconds > 0 ? service.timeout_seconds : kDefaultTimeoutSeconds);
+  if (service.timeout_seconds > 0) return 1000 * service.timeout_seconds;
+  return 1000 * (service.http2 ? kDefaultHttp2TimeoutSeconds : kDefaultTimeoutSeconds);
 }
 
 // The other gateway may keep a request in a queue and then in a hold, and times the pod itself.
@@ -45,6 +48,26 @@ std::string Peer(const std::string& address, const directory::Service& service,
   return fmt::format("peer|{}|{}|{}|{}",
                      TimeoutMilliseconds(service) + (2000 * service.wait_seconds), address,
                      IsTcp(service) ? kPeerTcpPort : kPeerHttpPort, route);
+}
+
+std::string ServerOf(const LocalPod& pod, const std::string& endpoint) {
+  return HashedName("pod", pod.meta.uid + endpoint);
+}
+
+// As BACKEND/NAME. WebSockets reach even a pod that speaks HTTP/2 in HTTP/1.1.
+std::vector<std::string> ServersNamed(const std::string& name, const directory::Service& service) {
+  if (IsTcp(service)) return {"tcp/" + name};
+  return {fmt::format("{}{}", service.http2 ? kHttp2Backend : "http/", name),
+          fmt::format("http/{}{}", name, kStreamSuffix)};
+}
+
+std::string PodDestination(const LocalPod& pod, const std::string& endpoint,
+                           const directory::Service& service) {
+  std::string destination =
+      fmt::format("{}|{}", ServerOf(pod, endpoint), TimeoutMilliseconds(service));
+  if (!service.http2) return destination;
+  return fmt::format("{}|{}|{}", destination, pod.address,
+                     endpoint.substr(endpoint.rfind(':') + 1));
 }
 
 // The lightest shares are left out if there are more than one command can carry.
@@ -65,39 +88,20 @@ std::string Divide(const Shares& shares, const directory::Service& service) {
   return shares.size() == 1 ? shares.begin()->first : Form("mix", shares);
 }
 
-// If all that the directory lists here are gone, it may be out of date: their replacements serve,
-// unless state is at stake.
-std::vector<const LocalPod*> LocalPodsOf(const NodeState& state,
-                                         const directory::Instance& instance) {
-  const bool has_state = instance.epoch > 0;
-  std::vector<const LocalPod*> pods;
-  bool listed = false;
-  for (const directory::Pod& wanted : instance.pods) {
-    listed = listed || wanted.node == state.node;
-    const LocalPod* pod = Find(state.pods, wanted.uid);
-    if (pod && (has_state || (pod->live() && pod->ready))) pods.push_back(pod);
-  }
-  if (!listed || !pods.empty() || has_state) return pods;
-  for (const auto& [uid, pod] : state.pods) {
-    if (pod.workload == instance.workload && pod.live() && pod.ready && !pod.withdrawn) {
-      pods.push_back(&pod);
-    }
-  }
-  return pods;
-}
-
 Shares SharesOf(const NodeState& state, const std::string& service_key,
                 const directory::Route& route) {
+  const directory::Service& service = state.services.at(service_key);
+  const std::string queue = QueueRoute(service, service_key);
   Shares shares;
   for (const auto& [instance, weight] : route.instances) {
-    shares["@" + InstanceRoute(instance)] = weight;
+    shares["@" + InstanceRoute(service, instance)] = weight;
   }
   for (const auto& [site, weight] : route.queues) {
     const std::string lead = state.LeadOf(site);
     std::string destination =
-        "@" + (lead.empty() ? InstanceRoute(service_key + "/") : QueueRoute(service_key));
+        "@" + (lead.empty() ? InstanceRoute(service, service_key + "/") : queue);
     if (!lead.empty() && !state.Leads(site)) {
-      destination = Peer(lead, state.services.at(service_key), QueueRoute(service_key));
+      destination = Peer(lead, service, queue);
     }
     shares[destination] += weight;
   }
@@ -108,7 +112,7 @@ std::string QueueForm(const NodeState& state, const std::string& key,
                       const directory::Service& service) {
   const std::string site = state.site();
   const directory::Instance* instance = Find(state.instances, key + "/");
-  std::string onward = "@" + InstanceRoute(key + "/");
+  std::string onward = "@" + InstanceRoute(service, key + "/");
   if (!service.queues || site.empty() || !state.Leads(site) ||
       (instance && instance->site == site)) {
     return onward;
@@ -140,48 +144,40 @@ void Tables::Merge(Tables other) {
 Tables TablesOfInstance(const NodeState& state, const std::string& key) {
   const directory::Instance* instance = Find(state.instances, key);
   const directory::Service* service = Find(state.services, ServiceKeyOf(key));
-  if (!instance || !service) return {};
+  if (!instance || !service || service->port.empty()) return {};
+  const Targets targets = TargetsOf(state, *instance);
   Tables tables;
   Shares here;
-  for (const LocalPod* pod : LocalPodsOf(state, *instance)) {
+  for (const LocalPod* pod : targets.known) {
     const std::string endpoint = pod->Endpoint(service->port);
     if (endpoint.empty()) continue;
-    const std::string server = Name("pod", pod->meta.uid + endpoint);
-    // A holder that is being deleted serves on, whatever its probe says. One that restarts keeps
-    // its servers, by which a fence finds its requests.
-    if (pod->ready || pod->containers_ready || !pod->live()) {
-      here[fmt::format("{}|{}", server, TimeoutMilliseconds(*service))] = 1;
+    // A holder that restarts keeps its servers, by which a fence finds its requests.
+    for (const std::string& server : ServersNamed(ServerOf(*pod, endpoint), *service)) {
+      tables.servers[server] = endpoint;
     }
-    tables.servers[(IsTcp(*service) ? "tcp/" : "http/") + server] = endpoint;
-    if (!IsTcp(*service)) {
-      tables.servers[fmt::format("http/{}{}", server, kStreamSuffix)] = endpoint;
+    if (std::ranges::count(targets.pods, pod) > 0) {
+      here[PodDestination(*pod, endpoint, *service)] = 1;
     }
   }
-  const bool through_other = instance->epoch > 0 && !state.Serves();
-  if (through_other || !instance->task.empty()) here = {};
+  const std::string arrival = ArrivalRoute(*service, key);
   Shares anywhere = here;
-  for (const directory::Pod& pod : instance->pods) {
-    const bool direct = pod.node == state.node && !(through_other && state.live);
-    const std::string address = direct ? "" : state.AgentOn(pod.node);
-    if (!address.empty()) ++anywhere[Peer(address, *service, ArrivalRoute(key))];
-  }
-  if (state.Serves() && state.FenceOf(*instance)) here = anywhere = {};
-  tables.routes = {{InstanceRoute(key), Divide(anywhere, *service)},
-                   {ArrivalRoute(key), Divide(here.empty() ? anywhere : here, *service)}};
+  for (const std::string& address : targets.agents) ++anywhere[Peer(address, *service, arrival)];
+  tables.routes = {{InstanceRoute(*service, key), Divide(anywhere, *service)},
+                   {arrival, Divide(here.empty() ? anywhere : here, *service)}};
   return tables;
 }
 
 Tables TablesOfService(const NodeState& state, const std::string& key) {
   const directory::Service* service = Find(state.services, key);
-  if (!service) return {};
-  Tables tables{.routes = {{QueueRoute(key), QueueForm(state, key, *service)},
+  if (!service || service->port.empty()) return {};
+  Tables tables{.routes = {{QueueRoute(*service, key), QueueForm(state, key, *service)},
                            {ServiceRoute(key), fmt::format("wake {}", service->wait_seconds)}}};
   for (auto it = state.routes.lower_bound(key + "/");
        it != state.routes.end() && ServiceKeyOf(it->first) == key; ++it) {
     const auto& [route_key, route] = *it;
     const bool plain = !service->queues && route.instances.size() == 1;
-    const std::string name =
-        plain ? InstanceRoute(route.instances.begin()->first) : UserRoute(route_key);
+    const std::string name = plain ? InstanceRoute(*service, route.instances.begin()->first)
+                                   : UserRoute(*service, route_key);
     if (!plain) tables.routes[name] = UserForm(*service, SharesOf(state, key, route));
     const std::string asked =
         IsTcp(*service) ? fmt::format("{}:", service->tcp_port) : service->host + "/";
@@ -190,16 +186,28 @@ Tables TablesOfService(const NodeState& state, const std::string& key) {
   return tables;
 }
 
-std::string UserId(const std::string& key) { return Name("m", key); }
+// A collision would join two users, so the hash is a strong one.
+std::string HashedName(std::string_view kind, std::string_view text) {
+  std::array<unsigned char, EVP_MAX_MD_SIZE> digest{};
+  EVP_Digest(text.data(), text.size(), digest.data(), nullptr, EVP_sha256(), nullptr);
+  return fmt::format("{}{:02x}", kind, fmt::join(std::span(digest).first(14), ""));
+}
+
+std::string UserId(const std::string& key) { return HashedName("m", key); }
 
 // As haproxy.cfg works it out.
 std::string NameId(const std::string& name) {
-  std::string id = Name("", name);
+  std::string id = HashedName("", name);
   for (char& digit : id) digit = static_cast<char>(std::toupper(digit));
   return id;
 }
 
-std::string UserRoute(const std::string& route_key) { return Name("u", route_key); }
-std::string QueueRoute(const std::string& service_key) { return Name("q", service_key); }
+std::string UserRoute(const directory::Service& service, const std::string& route_key) {
+  return Mark(service) + HashedName("u", route_key);
+}
+
+std::string QueueRoute(const directory::Service& service, const std::string& service_key) {
+  return Mark(service) + HashedName("q", service_key);
+}
 
 }  // namespace edgeroam::agent

@@ -1,10 +1,8 @@
 #include "gateway/visitors.h"
 
-#include <nlohmann/json.hpp>
 #include <optional>
 
-#include "kube/client.h"
-#include "node/throttled_log.h"
+#include "base/log.h"
 
 namespace edgeroam::agent {
 namespace {
@@ -15,8 +13,6 @@ constexpr Duration kWatchPeriod = 100ms;
 // Both list every connection. haproxy.cfg keeps a visit for longer than the first.
 constexpr Duration kActivityPeriod = 2s;
 constexpr Duration kClosingPeriod = 300ms;
-// With the longest names, this many are still within the operator's limit on size.
-constexpr size_t kMostUsersInReport = 10'000;
 
 }  // namespace
 
@@ -53,28 +49,6 @@ void Visitors::Watch(const std::stop_token& stop) {
   }
 }
 
-void Visitors::Report(OperatorClient& client, const std::stop_token& stop) {
-  while (true) {
-    std::unique_lock lock(mutex_);
-    if (!noted_.wait(lock, stop, [this] { return !active_.empty(); })) return;
-    std::vector<std::string> users;
-    while (!active_.empty() && users.size() < kMostUsersInReport) {
-      users.push_back(std::move(active_.extract(active_.begin()).value()));
-    }
-    lock.unlock();
-    try {
-      client.Post(directory::kActivityPath, Dump({{"users", users}}), stop, 3s);
-    } catch (const std::exception& error) {
-      const auto* refusal = dynamic_cast<const kube::ApiError*>(&error);
-      if (refusal && refusal->status() == 404) continue;  // An older operator has no use for it.
-      if (!clock_.Sleep(500ms, stop)) return;
-      WarnThrottled("activity not reported", {{"error", error.what()}});
-      lock.lock();
-      active_.insert(users.begin(), users.end());
-    }
-  }
-}
-
 bool Visitors::CloseDisowned(Haproxy& haproxy) {
   std::vector<Haproxy::Visit> visits = haproxy.Visits(/*open_only=*/true);
   std::multimap<std::string, Haproxy::Visit> disowned;  // by socket
@@ -100,9 +74,7 @@ void Visitors::NoteActive(const std::vector<std::string>& user_ids) {
     for (const std::string& id : distinct) keys.insert(owners.KeyOf(id));
   });
   keys.erase("");
-  const std::scoped_lock lock(mutex_);
-  active_.merge(keys);
-  noted_.notify_one();
+  activity_.Note(std::move(keys));
 }
 
 }  // namespace edgeroam::agent

@@ -34,6 +34,11 @@ inline constexpr Metric kBackups{"edgeroam_agent_backups_total",
                                  "Backups of this node's instances, by result."};
 inline constexpr Metric kRestores{"edgeroam_agent_restores_total",
                                   "Tries to restore an instance from its backups, by result."};
+inline constexpr Metric kDatagrams{"edgeroam_agent_datagrams_total",
+                                   "UDP datagrams, by where they were sent or why they were not."};
+inline constexpr Metric kFlows{"edgeroam_agent_udp_flows", "UDP flows that pass this agent."};
+inline constexpr Metric kCertificates{"edgeroam_agent_certificates",
+                                      "Services' certificates, as loaded or refused by HAProxy."};
 inline constexpr Metric kUnsent{"edgeroam_agent_unsent_positions",
                                 "Positions in the spool that the operator has yet to take."};
 inline constexpr Metric kSubscriptions{"edgeroam_agent_subscriptions",

@@ -39,12 +39,15 @@ std::string LocalPod::PathOn(const std::string& node_name) {
   return kube::WithQuery(kType.Path(), "fieldSelector", "spec.nodeName=" + node_name);
 }
 
-std::string LocalPod::Endpoint(const std::string& port) const {
+int LocalPod::PortNumber(const std::string& port) const {
   const int* named = Find(named_ports, port);
   const double number = named ? *named : ParseNumber(port).value_or(0);
-  return address.empty() || number < 1 || number > 65535
-             ? ""
-             : HostAndPort(address, static_cast<int>(number));
+  return address.empty() || number < 1 || number > 65535 ? 0 : static_cast<int>(number);
+}
+
+std::string LocalPod::Endpoint(const std::string& port) const {
+  const int number = PortNumber(port);
+  return number == 0 ? "" : HostAndPort(address, number);
 }
 
 std::string NodeState::site() const {

@@ -19,6 +19,7 @@ inline constexpr int kProbes = 8080;
 inline constexpr int kFeeds = 8081;       // HAProxy's, which speaks HTTP/2 as well
 inline constexpr int kInnerFeeds = 8082;  // the agent's, behind that, on loopback
 inline constexpr int kState = 8443;
+inline constexpr int kPeerDatagrams = 8446;  // UDP
 }  // namespace port
 
 // "host:port", with brackets for IPv6.
@@ -30,8 +31,10 @@ struct LocalPod : api::Pod {
   static LocalPod FromJson(const Json& json);
   static std::string PathOn(const std::string& node_name);  // for listing and watching its pods
 
-  // "host:port" for a port given as a number or a name. Empty if the pod has no such port, or no
-  // address of its own.
+  // For a port given as a number or a name. 0 if the pod has no such port, or no address of its
+  // own.
+  int PortNumber(const std::string& port) const;
+  // The same as "host:port", or empty.
   std::string Endpoint(const std::string& port) const;
 
   std::map<std::string, int> named_ports;

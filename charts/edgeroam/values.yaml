@@ -147,6 +147,12 @@ agent:
     proxyProtocolNetworks: []
     # The ports that services may take as gateway.tcpPort: `count` of them, from `first`.
     tcpPorts: {first: 9000, count: 4}
+    # The same for gateway.udpPort.
+    udpPorts: {first: 9000, count: 4}
+    # The port of agent.service for HTTPS. 0 means 443 if its HTTP port is 80 or 8443, and else 8443.
+    httpsPort: 0
+    # 0 lets Kubernetes choose.
+    httpsNodePort: 0
     # Gateways listen on IPv6 wherever the kernel has it. With this, they fail where it has not.
     ipv6: false
     resources:
@@ -168,6 +174,9 @@ agent:
     externalIPs: []
     ipFamilyPolicy: PreferDualStack
     ipFamilies: []
+  # The same for UDP, with the same fields. Its `port` and `nodePort` are those of the first of udpPorts.
+  udpService:
+    type: ClusterIP
   resources:
     requests: {cpu: 100m, memory: 32Mi}
     limits: {memory: 256Mi}

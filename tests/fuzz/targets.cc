@@ -1,6 +1,7 @@
 // A libFuzzer target for each parser of ours, chosen by $FUZZ_TARGET. Each has a seed of its name
 // in seeds/. Any input may be refused with an InputError; anything else that goes wrong is a bug.
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -16,10 +17,13 @@
 #include "handover/identity.h"
 #include "handover/notification.h"
 #include "kube/base64.h"
+#include "relay/datagram.h"
 #include "replica/record.h"
 #include "sim/files/subscribers.h"
 #include "sim/files/towers.h"
 #include "sim/files/trace_file.h"
+#include "tree/receive.h"
+#include "tree/walk.h"
 #include "uplink/spool.h"
 
 namespace edgeroam {
@@ -115,10 +119,47 @@ void Spools(const std::string& bytes) {
   Require(agent::Spool(InputFile(bytes).path(), 100, all_known).unsent() <= 100);
 }
 
+void Datagrams(const std::string& bytes) {
+  const std::optional<agent::Datagram> datagram = agent::Datagram::Decode(bytes);
+  if (!datagram) return;
+  const std::string again = datagram->Encode();
+  Require(agent::Datagram::Decode(again).value_or(agent::Datagram()).Encode() == again);
+}
+
+// The directory's parent has one other entry, which no stream may change or link to.
+void Directories(const std::string& bytes) {
+  namespace fs = std::filesystem;
+  const fs::path parent =
+      fs::temp_directory_path() / ("edgeroam-fuzz-tree." + std::to_string(getpid()));
+  fs::create_directories(parent / "directory");
+  std::ofstream(parent / "outside") << "kept";
+  const fs::perms mode = fs::status(parent / "outside").permissions();
+  const launcher::Fd directory(open((parent / "directory").c_str(), O_DIRECTORY));
+  try {
+    std::string_view rest = bytes;
+    launcher::StreamReader stream([&](std::span<char> into) {
+      const size_t size = rest.copy(into.data(), into.size());
+      rest.remove_prefix(size);
+      return size;
+    });
+    launcher::Receive(stream, directory.get(), launcher::TopAttributes::kLeave);
+  } catch (const std::runtime_error& error) {
+    Require(std::string_view(error.what()).find('\n') == std::string_view::npos);
+  }
+  Require(std::distance(fs::directory_iterator(parent), {}) == 2);
+  Require(ReadFile(parent / "outside") == "kept" && fs::hard_link_count(parent / "outside") == 1);
+  Require(fs::status(parent / "outside").permissions() == mode);
+  launcher::EmptyFolder(directory.get());
+  Require(fs::is_empty(parent / "directory"));
+  fs::remove_all(parent);
+}
+
 auto ChosenTarget() {
   log::Configure({.level = "off"});
   const std::map<std::string, void (*)(const std::string&)> targets{{"assignment", Assignments},
                                                                     {"base64", Base64},
+                                                                    {"datagram", Datagrams},
+                                                                    {"directory", Directories},
                                                                     {"events", Events},
                                                                     {"feeds", Feeds},
                                                                     {"notification", Notifications},

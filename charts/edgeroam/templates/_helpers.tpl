@@ -119,6 +119,16 @@ ipFamilyPolicy: {{ .ipFamilyPolicy | default "PreferDualStack" }}
 {{- end }}
 {{- end -}}
 
+{{/* agent.gateway.udpPorts, which `helm upgrade --reuse-values` leaves out of an older release's values. */}}
+{{- define "edgeroam.udpPorts" -}}
+{{- mergeOverwrite (dict "first" 9000 "count" 4) (.Values.agent.gateway.udpPorts | default dict) | toJson -}}
+{{- end -}}
+
+{{/* {first, count} as FIRST-LAST, or 0 for none. */}}
+{{- define "edgeroam.portRange" -}}
+{{- if .count }}{{ int .first }}-{{ add .first .count -1 }}{{ else }}0{{ end -}}
+{{- end -}}
+
 {{/* agent.affinity, with each of its terms narrowed to the nodes that can run a DaemonSet's pod. */}}
 {{- define "edgeroam.agentAffinity" -}}
 {{- $affinity := deepCopy (.Values.agent.affinity | default dict) -}}

@@ -45,6 +45,8 @@ spec:
             {{- if include "edgeroam.hasAgents" . }}
             - --agent-token-file=/etc/edgeroam/agent/token
             - {{ printf "--launcher-image=%s" (include "edgeroam.image" .) | quote }}
+            - --gateway-tcp-ports={{ include "edgeroam.portRange" .Values.agent.gateway.tcpPorts }}
+            - --gateway-udp-ports={{ include "edgeroam.portRange" (include "edgeroam.udpPorts" . | fromJson) }}
             {{- range (.Values.backup).allowedEndpoints }}
             - {{ printf "--backup-endpoint=%s" . | quote }}
             {{- end }}

@@ -33,7 +33,7 @@ spec:
   ingress:
     # Agents time their links against each other's metrics port.
     - from: [{{ toJson $release }}]
-      ports: [{port: state}, {port: peers-http}, {port: peers-tcp}, {port: metrics}]
+      ports: [{port: state}, {port: peers-http}, {port: peers-tcp}, {port: peers-udp, protocol: UDP}, {port: metrics}]
     - from: {{ toJson $policy.feeds }}
       ports: [{port: feeds}, {port: 8483}]
     - from: {{ toJson $policy.metrics }}
@@ -41,6 +41,12 @@ spec:
     - from: {{ toJson $policy.users }}
       ports:
         - {port: http}
+        - {port: https}
+        {{- with include "edgeroam.udpPorts" . | fromJson }}
+        {{- if .count }}
+        - {port: {{ .first }}, endPort: {{ add .first .count -1 }}, protocol: UDP}
+        {{- end }}
+        {{- end }}
         {{- with .Values.agent.gateway.tcpPorts }}
         {{- if .count }}
         - {port: {{ .first }}, endPort: {{ add .first .count -1 }}}

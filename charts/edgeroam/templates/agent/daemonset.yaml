@@ -46,6 +46,11 @@ spec:
             - --feeds-file=/etc/edgeroam/settings/feeds.json
             - --feed-secrets-dir=/etc/edgeroam/feeds
             - --haproxy-socket=/run/edgeroam/haproxy.sock
+            {{- with include "edgeroam.udpPorts" . | fromJson }}
+            {{- if .count }}
+            - --udp-ports={{ untilStep (int .first) (int (add .first .count)) 1 | join "," }}
+            {{- end }}
+            {{- end }}
             {{- if $surge }}
             - --drain
             {{- end }}
@@ -66,6 +71,7 @@ spec:
           ports:
             - {name: metrics, containerPort: 8080}
             - {name: state, containerPort: 8443}
+            - {name: peers-udp, containerPort: 8446, protocol: UDP}
           livenessProbe:
             httpGet: {path: /healthz, port: metrics}
             timeoutSeconds: 5
@@ -115,7 +121,7 @@ spec:
             {{- end }}
             {{- with $agent.gateway.tcpPorts }}
             {{- if .count }}
-            - {name: EDGEROAM_TCP_PORTS, value: "{{ .first }}-{{ add .first .count -1 }}"}
+            - {name: EDGEROAM_TCP_PORTS, value: {{ include "edgeroam.portRange" . | quote }}}
             {{- end }}
             {{- end }}
             {{- if $agent.feedTlsSecret }}
@@ -123,6 +129,7 @@ spec:
             {{- end }}
           ports:
             - {name: http, containerPort: 8000}
+            - {name: https, containerPort: 8001}
             - {name: feeds, containerPort: 8081}
             - {name: peers-http, containerPort: 8444}
             - {name: peers-tcp, containerPort: 8445}

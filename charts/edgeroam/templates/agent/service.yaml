@@ -23,6 +23,12 @@ spec:
       {{- if and $agent.service.nodePort (ne $agent.service.type "ClusterIP") }}
       nodePort: {{ $agent.service.nodePort }}
       {{- end }}
+    - name: https
+      port: {{ $agent.gateway.httpsPort | default (ternary 443 8443 (has (int ($agent.service.port | default 80)) (list 80 8443))) }}
+      targetPort: https
+      {{- if and $agent.gateway.httpsNodePort (ne $agent.service.type "ClusterIP") }}
+      nodePort: {{ $agent.gateway.httpsNodePort }}
+      {{- end }}
     - {name: feeds, port: 8081, targetPort: feeds}
     {{- if $agent.feedTlsSecret }}
     - {name: feeds-tls, port: 8483}
