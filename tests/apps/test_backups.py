@@ -22,7 +22,7 @@ def store(cluster):
 
 @pytest.fixture
 def edge(cluster, store):
-    install(cluster)
+    install(cluster, **{"udpService.type": "NodePort"})
     cluster.install("--reuse-values", f"--set=backup.allowedEndpoints={{{ENDPOINT}/}}")
     cluster.run("kubectl", "-n", "edgeroam-system", "rollout", "status", "deployment/edgeroam")
     with example_sites(cluster) as edge:

@@ -4,7 +4,19 @@ import json
 import sys
 from dataclasses import asdict
 
-from bench import Row, gateway, handover, scale, scenarios, solvers, state, taxi_day, traces
+from bench import (
+    Row,
+    directory,
+    gateway,
+    handover,
+    scale,
+    scenarios,
+    solvers,
+    state,
+    taxi_day,
+    traces,
+    traffic,
+)
 from harness.common import BIN
 
 BENCHMARKS = {
@@ -16,6 +28,8 @@ BENCHMARKS = {
     "handover": handover.run,
     "gateway": gateway.run,
     "state": state.run,
+    "directory": directory.run,
+    "traffic": traffic.run,
     "scale": scale.run,
 }
 

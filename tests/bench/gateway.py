@@ -70,6 +70,15 @@ def haproxy_pod(rules: str) -> Json:
     return pod
 
 
+def static_haproxy(edge: Edge, server: str) -> Json:
+    """Starts one beside the gateway at downtown, and returns its pod."""
+    static = haproxy_pod(f"option forwardfor\n  http-reuse always\n  server only {server}")
+    static["spec"]["nodeName"] = NODES["downtown"]
+    edge.scene.create(objects.workload("static", pod=static))
+    eventually(lambda: objects.is_ready(edge.scene.pods("static")[0]))
+    return edge.scene.pods("static")[0]
+
+
 def throughput(edge: Edge) -> Iterator[Row]:
     scene = edge.scene
     scene.create(
@@ -83,10 +92,7 @@ def throughput(edge: Edge) -> Iterator[Row]:
     )
     scene.await_site("fast-u", "downtown")
     backend = scene.pods("fast-u")[0]["status"]["podIP"]
-    static = haproxy_pod(f"option forwardfor\n  http-reuse always\n  server only {backend}:8080")
-    static["spec"]["nodeName"] = NODES["downtown"]
-    scene.create(objects.workload("static", pod=static))
-    eventually(lambda: objects.is_ready(scene.pods("static")[0]))
+    static = static_haproxy(edge, f"{backend}:8080")
     # wrk cannot choose its address, so the hub is a user.
     scene.patch("mobileusers", "u", spec={"identities": {"ip": "10.88.0.1"}})
     time.sleep(2)
@@ -99,9 +105,7 @@ def throughput(edge: Edge) -> Iterator[Row]:
         assert "Non-2xx" not in output, output
         return float(re.findall(r"Requests/sec:\s*(\S+)", output)[0])
 
-    pairs = [
-        (rate(edge.agent("downtown"), 8000), rate(scene.pods("static")[0], 8080)) for _ in range(11)
-    ]
+    pairs = [(rate(edge.agent("downtown"), 8000), rate(static, 8080)) for _ in range(11)]
     yield Row("requests-a-second", statistics.median(ours for ours, _ in pairs))
     yield Row("static-requests-a-second", statistics.median(theirs for _, theirs in pairs))
     yield at_least(

@@ -122,6 +122,8 @@ class Edge:
         self.system = Api(scene.cluster, OPERATOR_NAMESPACE)
         self.feed_token = scene.cluster.secret("edgeroam-agent", "feed-token")
         ports = self.system.get("services", "edgeroam-agent")["spec"]["ports"]
+        if udp := self.system.get("services", "edgeroam-udp"):
+            ports += [port for port in udp["spec"]["ports"] if "nodePort" in port]
         self._ports = {port["name"]: port["nodePort"] for port in ports}
         self._addresses: dict[str, str] = {}
 
@@ -133,6 +135,7 @@ class Edge:
     ) -> None:
         self._addresses[name] = f"192.0.2.{len(self._addresses) + 10}"
         identities = {"ip": self._addresses[name], **spec.pop("identities", {})}
+        self._addresses[name] = identities["ip"]
         self.scene.create(
             objects.user(name, labels, cell=f"{site}-1", identities=identities, **spec)
         )

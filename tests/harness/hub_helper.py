@@ -1,6 +1,6 @@
 """Runs on the hub, for tests that run outside the cluster's network.
 
-hub_helper.py sockets PATH    passes a new TCP socket over the Unix socket PATH for each 4 or 6 sent
+hub_helper.py sockets PATH    passes a new socket over the Unix socket PATH for each FAMILY TYPE sent
 hub_helper.py delay MS        delays packets between pods of different nodes, until its input ends
 """
 
@@ -29,11 +29,12 @@ def pass_sockets(path: str) -> None:
         ip(f"route replace local {network} dev lo")
     with socket.socket(socket.AF_UNIX) as test:
         test.connect(path)
-        while family := test.recv(1):
-            if family == b"6":
+        while order := test.recv(2):
+            family, kind = order
+            if family == socket.AF_INET6:
                 ip("route replace local 2001:db8::/32 dev lo")
                 Path("/proc/sys/net/ipv6/ip_nonlocal_bind").write_text("1")
-            with socket.socket(socket.AF_INET6 if family == b"6" else socket.AF_INET) as fresh:
+            with socket.socket(family, kind) as fresh:
                 socket.send_fds(test, [b"."], [fresh.fileno()])
 
 

@@ -38,9 +38,9 @@ class Network:
         self._helper = helper
         self._lock = threading.Lock()
 
-    def new_socket(self, ipv6: bool = False) -> socket.socket:
+    def new_socket(self, ipv6: bool = False, kind: int = socket.SOCK_STREAM) -> socket.socket:
         with self._lock:
-            self._helper.send(b"6" if ipv6 else b"4")
+            self._helper.send(bytes([socket.AF_INET6 if ipv6 else socket.AF_INET, kind]))
             _, (number,), _, _ = socket.recv_fds(self._helper, 1, 1)
         return socket.socket(fileno=number)
 
@@ -55,6 +55,12 @@ class Network:
             connection.close()
             raise
         return connection
+
+    def udp(self, source: str = HUB, timeout: float = 2) -> socket.socket:
+        client = self.new_socket(":" in source, socket.SOCK_DGRAM)
+        client.settimeout(timeout)
+        client.bind((source, 0))
+        return client
 
     def http(
         self, address: Address, source: str = HUB, timeout: float = 30
