@@ -78,7 +78,7 @@ bool Walk::NextName() {
 }
 
 bool Walk::BelongsToTheFileSystem() const {
-  return path_ == "lost+found" && status_.type == S_IFDIR && status_.attributes.user == 0 &&
+  return path_ == "lost+found" && status_.type == S_IFDIR &&
          faccessat(folder().fd(), name_.c_str(), R_OK, 0) != 0;
 }
 

@@ -1,6 +1,6 @@
 """Runs on the hub, for tests that run outside the cluster's network.
 
-hub_helper.py sockets PATH    passes a new socket over the Unix socket PATH for each FAMILY TYPE sent
+hub_helper.py sockets PATH    passes a new socket over the Unix socket PATH for each family and type
 hub_helper.py delay MS        delays packets between pods of different nodes, until its input ends
 """
 

@@ -99,16 +99,19 @@ def object_store(cluster: Cluster) -> Iterator[Store]:
         settings.write_text(
             json.dumps({"identities": [{"name": "it", "credentials": keys, "actions": actions}]})
         )
+        marker = f"-rack={Path(scratch).name}"
         server = [
-            *["weed", "server", f"-dir={scratch}", f"-ip={HUB}", "-volume.port=8380", "-s3"],
-            *[f"-s3.config={settings}", "-master.volumeSizeLimitMB=256", "-volume.max=32"],
+            # Its parts talk through sockets of fixed names in /tmp, so it gets one of its own.
+            *["unshare", "--mount", "sh", "-c", 'mount --bind "$0" /tmp && exec "$@"', scratch],
+            *["weed", "server", "-dir=/tmp", f"-ip={HUB}", "-volume.port=8380", "-s3", marker],
+            *["-s3.config=/tmp/s3.json", "-master.volumeSizeLimitMB=256", "-volume.max=32"],
         ]
         command = [str(REPO / "hack/cluster"), "exec", "hub", *server]
         with (
             (cluster.kubeconfig.parent / "logs/weed.log").open("w") as log,
             subprocess.Popen(command, env=cluster.env, cwd=scratch, stdout=log, stderr=log),
         ):
-            pid = eventually(lambda: _host_pid(f"-dir={scratch}"))
+            pid = eventually(lambda: _host_pid(marker))
             try:
                 store = Store(network, pid)
                 eventually(store.is_up, 90)
