@@ -52,11 +52,11 @@ void Run(const Options& options) {
   Gateway gateway(clock, cache, metrics, owners, relay, options.haproxy_socket,
                   options.peer.directory, [&] { return pods.synced(); });
   Visitors visitors(clock, gateway, activity, options.haproxy_socket);
-  const Shutdown shutdown(clock, cache, options.haproxy_socket);
+  Shutdown shutdown(clock, cache, relay, options.haproxy_socket);
   const Exporter exporter(clock, cache, gateway, options.address, options.peer);
-  const server::Server probes(
-      {.listener = {.address = options.address, .port = port::kProbes}},
-      {.ready = [&] { return gateway.ready(); }, .metrics = [&] { return metrics.Render(); }});
+  const server::Server probes({.listener = {.address = options.address, .port = port::kProbes}},
+                              {.ready = [&] { return gateway.ready() && !shutdown.withdrawn(); },
+                               .metrics = [&] { return metrics.Render(); }});
   const Feeds feeds(clock, cache, metrics, forwarder,
                     {.feeds = std::move(feed_list),
                      .token_file = options.feed_token_file,

@@ -6,6 +6,8 @@
 
 #include <string>
 
+#include "base/clock.h"
+
 namespace edgeroam::agent {
 
 class DatagramPath {
@@ -18,6 +20,8 @@ class DatagramPath {
   virtual bool IsQuiet(const std::string& instance_key) = 0;
   // Passes on nothing more of what they send, until they are sent something again.
   virtual void Mute(const std::string& instance_key) = 0;
+  // When a user's datagram last came in at this agent.
+  virtual Instant LastEntry() = 0;
 };
 
 }  // namespace edgeroam::agent

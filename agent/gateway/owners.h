@@ -69,7 +69,7 @@ class Owners {
 class SharedOwners {
  public:
   // `use` runs under the lock, and must return nothing that points into the owners.
-  auto Use(auto use) {
+  auto Use(const auto& use) {
     const std::scoped_lock lock(mutex_);
     return use(owners_);
   }

@@ -33,7 +33,8 @@ size_t HeldDatagrams::Release(Instant now, const std::function<bool(const Datagr
         break;
       }
       size_ -= held.size();
-      if ((sizes_[flow.user] -= held.size()) == 0) sizes_.erase(flow.user);
+      sizes_[flow.user] -= held.size();
+      if (sizes_[flow.user] == 0) sizes_.erase(flow.user);
     }
     it = queue.empty() ? queues_.erase(it) : std::next(it);
   }

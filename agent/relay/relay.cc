@@ -110,8 +110,14 @@ bool Relay::IsQuiet(const std::string& instance_key) {
 
 void Relay::Mute(const std::string& instance_key) {
   const std::scoped_lock lock(mutex_);
-  if (const auto it = deliveries_.find(instance_key); it != deliveries_.end())
+  if (const auto it = deliveries_.find(instance_key); it != deliveries_.end()) {
     it->second.muted = true;
+  }
+}
+
+Instant Relay::LastEntry() {
+  const std::scoped_lock lock(mutex_);
+  return last_entry_;
 }
 
 void Relay::Watch(int descriptor) const {
@@ -146,6 +152,7 @@ void Relay::FromUser(uint16_t port, const UdpSocket::Received& received) {
     return;
   }
   entered_.FindOrAdd(flow, now_);
+  last_entry_ = now_;
   // At once, since the user's instance may have been released.
   if (active_users_.insert(flow.user).second) activity_.Note({flow.user});
   Forward({.flow = flow, .entry = self_, .payload = received.bytes});

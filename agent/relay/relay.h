@@ -47,6 +47,7 @@ class Relay : public DatagramPath {
   void Refresh() override;
   bool IsQuiet(const std::string& instance_key) override;
   void Mute(const std::string& instance_key) override;
+  Instant LastEntry() override;
 
  private:
   // A flow's socket towards a pod on this node.
@@ -105,6 +106,7 @@ class Relay : public DatagramPath {
 
   std::mutex mutex_;  // held from the choice of a hop until the datagram has been sent
   Instant now_;
+  Instant last_entry_;
   std::vector<char> buffer_;
   Seal seal_;
   FlowTable<std::monostate> entered_;  // the flows that come in here

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "gateway/targets.h"
 
@@ -42,7 +43,7 @@ std::string ServiceOfFlow(const NodeState& state, const Flow& flow) {
   const std::string prefix = flow.user.substr(0, slash + 1);
   for (auto it = state.services.lower_bound(prefix);
        it != state.services.end() && it->first.starts_with(prefix); ++it) {
-    if (it->second.udp_port == flow.port &&
+    if (std::cmp_equal(it->second.udp_port, flow.port) &&
         state.routes.contains(it->first + flow.user.substr(slash))) {
       return it->first;
     }

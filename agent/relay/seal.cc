@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <stdexcept>
 
 namespace edgeroam::agent {
@@ -19,8 +20,8 @@ constexpr int kNonceSize = 12;
 // RFC 9001, section 6.6.
 constexpr uint64_t kDatagramsPerKey = 1U << 23U;
 
-const unsigned char* Unsigned(const char* bytes) {
-  return reinterpret_cast<const unsigned char*>(bytes);
+const unsigned char* Unsigned(std::span<const char> bytes) {
+  return reinterpret_cast<const unsigned char*>(bytes.data());
 }
 
 void PutWord(std::string& out, uint64_t word) {
@@ -39,14 +40,13 @@ uint64_t WordAt(std::string_view bytes, size_t offset) {
 bool Crypt(EVP_CIPHER_CTX* cipher, std::string_view head, const UdpAddress& receiver,
            std::string_view in, char* out, char* expected_tag = nullptr) {
   auto* const to = reinterpret_cast<unsigned char*>(out);
-  const unsigned char* nonce = Unsigned(&head[kSessionSize + kWordSize - kNonceSize]);
+  const unsigned char* nonce = Unsigned(head.substr(kSessionSize + kWordSize - kNonceSize));
   int size = 0;
   return EVP_CipherInit_ex(cipher, nullptr, nullptr, nullptr, nonce, -1) == 1 &&
-         EVP_CipherUpdate(cipher, nullptr, &size, Unsigned(head.data()), kHeadSize) == 1 &&
+         EVP_CipherUpdate(cipher, nullptr, &size, Unsigned(head), kHeadSize) == 1 &&
          EVP_CipherUpdate(cipher, nullptr, &size, receiver.bytes.data(),
                           static_cast<int>(receiver.bytes.size())) == 1 &&
-         EVP_CipherUpdate(cipher, to, &size, Unsigned(in.data()), static_cast<int>(in.size())) ==
-             1 &&
+         EVP_CipherUpdate(cipher, to, &size, Unsigned(in), static_cast<int>(in.size())) == 1 &&
          (!expected_tag ||
           EVP_CIPHER_CTX_ctrl(cipher, EVP_CTRL_GCM_SET_TAG, kTagSize, expected_tag) == 1) &&
          EVP_CipherFinal_ex(cipher, to, &size) == 1;
@@ -134,7 +134,7 @@ Seal::Cipher Seal::CipherOf(const std::string& token, std::string_view session, 
   const std::string label = std::string("edgeroam datagrams 1 ").append(session);
   std::array<unsigned char, EVP_MAX_MD_SIZE> key{};
   Cipher cipher(EVP_CIPHER_CTX_new());
-  if (!HMAC(EVP_sha256(), token.data(), static_cast<int>(token.size()), Unsigned(label.data()),
+  if (!HMAC(EVP_sha256(), token.data(), static_cast<int>(token.size()), Unsigned(label),
             label.size(), key.data(), nullptr) ||
       EVP_CipherInit_ex(cipher.get(), EVP_aes_256_gcm(), nullptr, key.data(), nullptr, encrypts) !=
           1) {

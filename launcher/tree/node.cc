@@ -78,8 +78,9 @@ std::optional<Node> Node::Open(int folder, const std::string& name, const Status
   node.fd_ = Fd(openat(folder, name.c_str(), flags | O_NOATIME));
   if (!node.fd_ && errno == EPERM) node.fd_ = Fd(openat(folder, name.c_str(), flags));
   if (!node.fd_) {
-    if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR || errno == ENXIO)
+    if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR || errno == ENXIO) {
       return std::nullopt;
+    }
     Fail(use == Use::kWrite ? "write" : "read", path);
   }
   const std::optional<Status> status = StatusOf(node.fd(), "", path);

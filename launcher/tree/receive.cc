@@ -138,7 +138,7 @@ class Receiver {
 
   void Fill(int file, uint64_t present_size) {
     const uint64_t size = stream_.GetNumber(INT64_MAX);
-    for (Tag tag{}; (tag = stream_.GetTag()) != Tag::kClose;) {
+    for (Tag tag = stream_.GetTag(); tag != Tag::kClose; tag = stream_.GetTag()) {
       if (tag != Tag::kBytes && tag != Tag::kHole) OutOfPlace();
       uint64_t offset = stream_.GetNumber(size);
       const uint64_t end = offset + stream_.GetNumber(size - offset);

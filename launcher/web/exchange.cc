@@ -103,8 +103,9 @@ void Exchange::ReceiveMore(const Patience& patience) {
   std::memmove(parser.buffer.data(), parser.buffer.data() + parser.begin,
                parser.end - parser.begin);
   parser.end -= std::exchange(parser.begin, 0);
-  if (parser.end == parser.buffer.size())
+  if (parser.end == parser.buffer.size()) {
     throw ConnectionError("a line of the request is too long");
+  }
   const size_t size = socket_.Receive(std::span(parser.buffer).subspan(parser.end), patience);
   if (size == 0) throw ConnectionError("the request breaks off");
   parser.end += size;

@@ -54,6 +54,11 @@ def restorations(edge):
     return [event["message"] for event in events if event["reason"] == "StateRestored"]
 
 
+def let_idle(edge):
+    """A user whose cell was only ever set by hand would stay active."""
+    edge.notify("u", "downtown")
+
+
 def lose_pod(edge, instance="notes-u"):
     (pod,) = edge.scene.pods(instance)
     edge.scene.delete("pods", pod["metadata"]["name"], grace=0)
@@ -81,6 +86,7 @@ def test_an_idle_instance_is_saved_and_its_users_return_restores_it(edge, store)
     edge.await_open("u", "notes")
     eventually(lambda: store.names(folder(edge)))
     assert edge.ask("downtown", "u", "notes", b"the last word").status == 204
+    let_idle(edge)
     with store.frozen():
         consistently(lambda: edge.scene.pods("notes-u"), 16)
         assert edge.ask("downtown", "u", "notes", b"and one more").status == 204
@@ -147,6 +153,7 @@ def test_a_large_state_is_stored_in_parts_and_comes_back_whole(edge, store):
     lines = [random.randbytes(30_000_000).hex().encode() for _ in range(2)]
     for line in lines:
         assert edge.ask("downtown", "u", "notes", line).status == 204
+    let_idle(edge)
     eventually(lambda: not edge.scene.pods("notes-u"), 90)
     assert store.names(folder(edge))[-1].endswith(".00002-of-00002.zst")
     assert edge.ask("downtown", "u", "notes").text.encode().split() == lines
@@ -173,5 +180,6 @@ def test_a_stock_redis_is_restored_after_a_loss_and_after_a_release(edge, store)
     edge.scene.patch("edgeservices", "redis", spec=change)
     time.sleep(3)
     assert redis(edge, "SET", "second", "2") == [b"+OK"]
+    let_idle(edge)
     eventually(lambda: not edge.scene.pods("redis-u"), 60)
     assert redis(edge, "GET", "second") == [b"2"]

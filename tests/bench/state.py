@@ -51,6 +51,17 @@ def pauses(edge: Edge, name: str, *flags: str, **spec: object) -> list[float]:
     ]
 
 
+def final_copies(edge: Edge) -> list[float]:
+    """The part of each pause before the write to the API server, by the agents' logs."""
+    logs = (
+        edge.system.kubectl("logs", edge.agent(site)["metadata"]["name"], "-c", "agent")
+        for site in SITES
+    )
+    return [
+        float(text) for text in re.findall(r'final copy made.*"seconds":"([\d.]+)"', "".join(logs))
+    ]
+
+
 def resident_megabytes(edge: Edge, site: str, field: str) -> float:
     pod = edge.agent(site)
     (status,) = [one for one in pod["status"]["containerStatuses"] if one["name"] == "agent"]
@@ -103,6 +114,9 @@ def run() -> Iterator[Row]:
         yield Row("pause-with-deltas-median-ms", 1000 * statistics.median(deltas))
         yield Row("pause-without-deltas-median-ms", 1000 * statistics.median(whole))
         yield at_most("pause-99th-percentile-ms", 1000 * percentile(deltas + whole, 99), 50)
+        copies = final_copies(edge)
+        yield Row("final-copy-median-ms", 1000 * statistics.median(copies))
+        yield Row("final-copy-99th-percentile-ms", 1000 * percentile(copies, 99))
         warm = pauses(edge, "warm", workloadKind="Pod", spares=1)
         yield Row("pause-with-spares-median-ms", 1000 * statistics.median(warm))
         yield at_most("pause-with-spares-99th-percentile-ms", 1000 * percentile(warm, 99), 50)

@@ -77,7 +77,10 @@ class Store:
         try:
             yield
         finally:
-            os.kill(self._pid, signal.SIGCONT)
+            # Its parent is nsenter, which stops when its child does.
+            parent = int(Path(f"/proc/{self._pid}/stat").read_text().split()[3])
+            for pid in [self._pid, parent]:
+                os.kill(pid, signal.SIGCONT)
 
 
 def _host_pid(marker: str) -> int | None:

@@ -86,8 +86,9 @@ directory::Certificate ReadCertificate(const std::string& chain, const std::stri
   ERR_clear_error();
   if (!leaf) throw InputError("has no PEM certificate in tls.crt");
   if (!private_key) throw InputError("has no unencrypted PEM key in tls.key");
-  if (!match)
+  if (!match) {
     throw InputError("has a tls.key that is not that of the first certificate in tls.crt");
+  }
   if (!strong) throw InputError("has a certificate whose key or signature is too weak");
   result.key = Written([&](BIO* out) {
     PEM_write_bio_PrivateKey(out, private_key.get(), nullptr, nullptr, 0, nullptr, nullptr);

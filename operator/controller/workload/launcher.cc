@@ -169,8 +169,9 @@ std::string ContainerFault(const Json& container) {
 }
 
 std::string PodFault(const api::EdgeService& service, const Json& spec) {
-  if (BoolAt(spec, {"hostNetwork"}))
+  if (BoolAt(spec, {"hostNetwork"})) {
     return "hostNetwork must be off, or two pods would share a port";
+  }
   for (const std::string_view name : {kLauncherName, kTokenVolume, kStateVolume}) {
     if (ItemNamed(At(spec, {"volumes"}), name)) {
       return fmt::format("volumes must leave the name {} to edgeroam", name);

@@ -62,8 +62,9 @@ TEST(Seal, OpensOnlyWhatIsWholeNewAndItsOwn) {
 TEST(FlowTable, AUserWithManyFlowsDisplacesOnlyItsOwn) {
   FlowTable<int> table({.all = 5, .of_user = 2, .silence = 1min});
   table.FindOrAdd(FlowOf("ns/quiet"), Instant()) = 7;
-  for (int port = 1; port <= 50; ++port)
+  for (int port = 1; port <= 50; ++port) {
     table.FindOrAdd(FlowOf("ns/busy", port), Instant(port * 1s));
+  }
   EXPECT_EQ(table.size(), 3);
   EXPECT_FALSE(table.Find(FlowOf("ns/busy", 48), Instant(50s)));
   EXPECT_THAT(table.Find(FlowOf("ns/quiet"), Instant(59s)), testing::Pointee(7));
@@ -95,6 +96,7 @@ class UdpRouting : public test::AgentTest {
     LocalPod pod;
     pod.meta.uid = "p";
     pod.address = "10.1.0.1";
+    pod.workload = "mine";
     pod.ready = true;
     cache_.ReplacePod(nullptr, &pod);
   }

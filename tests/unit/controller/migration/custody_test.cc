@@ -139,7 +139,7 @@ TEST(Custody, APodWithoutTheStateIsRestoredBeforeItStarts) {
             Task::kDiscard);
   // Saving it now would put an empty copy on top of the others.
   EXPECT_EQ(Retask(service, restoring, /*wanted=*/false), std::nullopt);
-  EXPECT_EQ(Retask(Launched(), restoring, /*wanted=*/true)->task, Task::kStart);
+  EXPECT_EQ(Retask(Launched(), restoring, /*wanted=*/true).value_or(restoring).task, Task::kStart);
 }
 
 TEST(Custody, AnIdleInstanceIsSavedAndRunsAgainIfItsUserReturnsMeanwhile) {
@@ -147,7 +147,7 @@ TEST(Custody, AnIdleInstanceIsSavedAndRunsAgainIfItsUserReturnsMeanwhile) {
   const api::Custody serving{.pod = "a", .epoch = 4};
   EXPECT_EQ(Retask(service, serving, /*wanted=*/true), std::nullopt);
   EXPECT_EQ(Retask(Launched(), serving, /*wanted=*/false), std::nullopt);
-  const api::Custody saving = *Retask(service, serving, /*wanted=*/false);
+  const api::Custody saving = Retask(service, serving, /*wanted=*/false).value_or(serving);
   EXPECT_EQ(saving, (api::Custody{.pod = "a", .epoch = 5, .task = Task::kSave}));
   EXPECT_EQ(EndTask(service, saving, {}, {.error = "no store"}).task, Task::kSave);
   const api::Custody saved = EndTask(service, saving, {}, {});
