@@ -31,7 +31,8 @@ httpd -f -p 8080 -h /tmp & wait
 CONTENTS = {
     "large-files": "for n in 1 2 3 4; do head -c 250000000 /dev/urandom >/data/large$n; done",
     "small-files": "for n in $(seq 100); do mkdir /data/$n; "
-    "head -c 2000000 /dev/urandom | split -a 3 -b 2000 - /data/$n/; done",
+    "head -c 1500000 /dev/urandom | base64 -w 2000 | "
+    "awk -v folder=/data/$n/ '{ file = folder NR; print >file; close(file) }'; done",
 }
 
 
