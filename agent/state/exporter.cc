@@ -14,6 +14,9 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr size_t kMostConnections = 256;
+// The library copies each chunk into new memory, which for a large one means fresh pages. One of
+// this size fills a record of TLS.
+constexpr size_t kLargestChunk = 16'370;
 // The other agent may have read the directory a moment before this one.
 constexpr Duration kDirectoryLag = 2s;
 
@@ -69,8 +72,10 @@ class Export {
   bool Stream(httplib::DataSink& sink) {
     try {
       const auto write = [&](std::string_view bytes) {
-        if (!sink.write(bytes.data(), bytes.size())) {
-          throw std::runtime_error("the other agent has gone");
+        while (!bytes.empty()) {
+          const size_t size = std::min(bytes.size(), kLargestChunk);
+          if (!sink.write(bytes.data(), size)) throw std::runtime_error("the other agent has gone");
+          bytes.remove_prefix(size);
         }
       };
       Compress([this] { return export_.download->Next(); }, write,
