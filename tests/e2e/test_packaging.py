@@ -71,16 +71,22 @@ def test_a_supplied_certificate_and_token_are_used(cluster, scene, tmp_path):
     )
 
 
-def test_the_chart_refuses_unknown_values_and_grants_no_secrets(cluster, scene):
+def test_the_chart_refuses_unknown_values_and_grants_few_rights(cluster, scene):
     with pytest.raises(CommandError, match="logLevl"):
         cluster.run("helm", "template", CHART, "--set", "logLevl=debug")
     account = f"--as=system:serviceaccount:{OPERATOR_NAMESPACE}:edgeroam"
-    for request in ["get secrets", "patch nodes", "update edgeservices", "delete statefulsets"]:
+    on_secrets = [f"{verb} secrets" for verb in ["list", "watch", "update", "patch", "delete"]]
+    for request in [*on_secrets, "patch nodes", "update edgeservices", "delete statefulsets"]:
         with pytest.raises(CommandError, match=r"^no"):
             scene.kubectl("auth", "can-i", account, *request.split())
     for request in ["get secrets", "patch pods", "list mobileusers"]:
         with pytest.raises(CommandError, match=r"^no"):
             scene.kubectl("auth", "can-i", f"{account}-agent", *request.split())
+
+    # Only the Secrets that services name need a right, and the administrator can withhold it.
+    roles = ["helm", "template", CHART, "--show-only=templates/rbac.yaml"]
+    assert "secrets" in cluster.run(*roles)
+    assert "secrets" not in cluster.run(*roles, "--set=serviceSecrets=false")
 
 
 def test_the_demo_runs_on_an_existing_cluster_and_cleans_up(cluster, scene):

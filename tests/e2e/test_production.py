@@ -120,7 +120,9 @@ def test_credentials_rotate_without_a_restart_and_agents_admit_no_stranger(edge,
         token="new",
         **{"feed-token": edge.feed_token},
     )
-    own, own_key = issue(tmp_path, "operator", "edgeroam")
+    # The API server needs that name for the webhook, also in the tests that follow.
+    name = "subjectAltName=DNS:edgeroam.edgeroam-system.svc"
+    own, own_key = issue(tmp_path, "operator", "edgeroam", "-addext", name)
     replace("edgeroam-tls", ca_crt=own, tls_crt=own, tls_key=own_key)
     # A kubelet would otherwise take a minute to notice.
     edge.system.kubectl("annotate", "pods", "--all", "rotated=now")

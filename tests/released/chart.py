@@ -16,6 +16,7 @@ SWITCHES = ["--set-json=monitoring.serviceMonitor=true"]
 SAMPLES: Json = {
     "values.agent.feeds": [{"name": "sample"}],
     "values.agent.gateway.trustedNetworks": ["192.0.2.0/24"],
+    "values.backup.allowedEndpoints": ["https://store.example"],
     "values.ingest.tls.extraIps": ["192.0.2.1"],
     "values.monitoring.serviceMonitor": False,
 }

@@ -114,6 +114,8 @@ class Survey {
       for (const Json& port : At(container, {"ports"})) {
         const std::string name = StringAt(port, {"name"});
         if (name != "state" && !name.starts_with("peers-")) continue;
+        // An agent answers no stranger's datagram, so silence there would say nothing.
+        if (StringAt(port, {"protocol"}) == "UDP") continue;
         words.insert(words.end(), {pod.node, pod.address, Dump(At(port, {"containerPort"}))});
       }
     }
