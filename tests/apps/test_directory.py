@@ -1,5 +1,7 @@
 """Unmodified servers follow their user, in a namespace that admits only `restricted` pods."""
 
+import re
+
 import pytest
 
 from harness import objects
@@ -13,10 +15,11 @@ from harness.apps import (
     through_service,
     writing,
 )
-from harness.common import eventually
+from harness.common import REPO, eventually
 from harness.drains import await_webhook, drained
 from harness.edge import container
 
+ENFORCE = "pod-security.kubernetes.io/enforce"
 SITE = {
     "name": "SITE",
     "valueFrom": {"fieldRef": {"fieldPath": "metadata.labels['edgeroam.io/site']"}},
@@ -25,7 +28,7 @@ SITE = {
 
 @pytest.fixture(autouse=True)
 def _restricted(edge):
-    labels = {"pod-security.kubernetes.io/enforce": "restricted"}
+    labels = {ENFORCE: "restricted"}
     edge.scene.patch("namespaces", edge.scene.namespace, metadata={"labels": labels})
     edge.add_user("u")
 
@@ -199,3 +202,15 @@ def test_a_command_that_cannot_run_is_named_and_an_edit_mends_it(edge, kind):
     edge.scene.patch("edgeservices", "redis", spec=example("redis")["spec"])
     with through_gateway(edge, "u", "tcp-9000") as route:
         eventually(lambda: Redis(route).ask("PING") == ["PONG"], 90)
+
+
+def test_the_manuals_example_runs_as_it_is_written(edge):
+    scene = edge.scene
+    scene.patch("namespaces", scene.namespace, metadata={"labels": {ENFORCE: None}})
+    scene.delete("mobileusers", "u")
+    edge.add_user("tram-7")
+    blocks = re.findall(r"```sh\n(.*?)```", (REPO / "docs/state.md").read_text(), re.DOTALL)
+    script = "".join(blocks).replace("redis:7", "edgeroam-apps:1")
+    in_namespace = f'kubectl() {{ command kubectl -n {scene.namespace} "$@"; }}\n'
+    assert scene.cluster.run("bash", "-euc", in_namespace + script).endswith("\nhello\n")
+    scene.await_site("redis-tram-7", "airport")
