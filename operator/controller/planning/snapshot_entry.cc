@@ -50,7 +50,7 @@ int ReplicasOf(const DesiredInstance& desired, const InstancePods& pods) {
 bool SnapshotEntry::IsLike(const SnapshotEntry& other) const {
   const auto seen = [](const SnapshotEntry& one) {
     return std::tie(one.desired.users, one.displacement.reason, one.displacement.leaves,
-                    one.profile, one.site, one.held, one.gave_way, one.moving);
+                    one.profile, one.site, one.held, one.gave_way, one.moving, one.awaits_spare);
   };
   const auto pin = [](const SnapshotEntry& one) {
     const WorkloadPtr& workload = one.desired.workload;
@@ -127,6 +127,8 @@ SnapshotEntry EntryReader::Read(DesiredInstance instance) const {
   entry.held = !WhyHeld(entry, pods).empty();
   entry.gave_way = desired.workload->assignment.gave_way_at >= desired.LastHandover();
   entry.moving = desired.workload->move() != nullptr;
+  entry.awaits_spare = desired.service->wants_spares() && (entry.moving || pods.all.empty()) &&
+                       pods.live_updated < desired.workload->replicas;
   const bool leaves = entry.displacement.leaves && HasOtherSite(*entry.profile);
   if (!entry.held && (leaves || IsForbidden(desired, site))) entry.site = kNoSite;
   return entry;

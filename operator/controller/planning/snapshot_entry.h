@@ -31,6 +31,7 @@ struct SnapshotEntry {
   bool held = false;
   bool gave_way = false;
   bool moving = false;
+  bool awaits_spare = false;  // it is to be at `site`, and has yet to take its pods there
   bool follows_room = false;  // it depends on what room the sites have
 };
 
