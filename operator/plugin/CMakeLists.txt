@@ -2,15 +2,14 @@
 
 pkg_check_modules(cbc REQUIRED IMPORTED_TARGET cbc)
 find_package(EXPAT REQUIRED)
-find_package(nanoflann REQUIRED)
 
 edgeroam_library(sim
   SOURCES files/notes.cc files/open_cell_id.cc files/subscribers.cc files/table.cc
     files/text_file.cc files/towers.cc files/trace_builder.cc files/trace_file.cc
-    files/xml_tracks.cc grouping.cc history.cc locate.cc mobility.cc network.cc offline.cc prices.cc
+    files/xml_tracks.cc foresight.cc grouping.cc history.cc locate.cc mobility.cc network.cc offline.cc prices.cc
     request_queues.cc simulation.cc spare_stock.cc split_service.cc trace.cc whole_instances.cc
   USES base policy
-  PRIVATE EXPAT::EXPAT nanoflann::nanoflann ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT ZLIB::ZLIB)
 
 edgeroam_library(reference
   SOURCES allocation_program.cc hexagon_mdp.cc linear_program.cc migration_program.cc

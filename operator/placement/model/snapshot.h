@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "model/cost.h"
+#include "model/itinerary.h"
 #include "model/topology.h"
 
 namespace edgeroam::model {
@@ -59,6 +60,7 @@ struct User {
   SiteId previous = kNoSite;  // the same one slot ago, if the user was active then
   double demand = 1;          // multiplies the cost of serving this user
   Id id = 0;
+  Itinerary ahead;  // what is left of its route; empty without one, and while it is off it
 };
 
 // What instances of one kind have in common.
@@ -115,6 +117,7 @@ struct Snapshot {
   std::vector<Instance> instances;
   std::vector<LinkLimit> links;
   double spent = 0;  // for Observe: the cost of the moves that began in the slot that has ended
+  double route_slack = 0;  // the slots by which a user who keeps to its route may be early or late
   Deadline deadline;
 };
 

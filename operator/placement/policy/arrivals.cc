@@ -24,6 +24,10 @@ constexpr double kMostMovesToTarget = 64;
 constexpr double kGuessedMoves = 2;
 // The part of a site's rate that comes from its own past, and not from where users are now.
 constexpr double kWeightOfPast = 0.2;
+// A route is worth spares this many slots before its next change of site. The arrival then counts
+// as so many in a stay, since it is due in a small part of one.
+constexpr double kSlotsOfNotice = 2;
+constexpr double kRateOfAnnounced = 4;
 
 SiteId OriginOf(const model::Snapshot& snapshot, const Instance& instance, SiteId site) {
   return instance.users.size() == 1 ? snapshot.users[instance.users.front()].site : site;
@@ -54,6 +58,7 @@ class Arrivals::Forecaster {
   // The policy leaves the instance at `site` until its users are `patience` hops away.
   void Add(const Instance& instance, SiteId site, int patience) {
     ways_.clear();
+    FollowRoute(instance, site, patience);
     Guess(instance, site, patience);
     const SiteId origin = OriginOf(snapshot_, instance, site);
     const Tally& tally = learned_.by_distance_[DistanceOf(snapshot_, origin, site)];
@@ -66,16 +71,30 @@ class Arrivals::Forecaster {
     }
     double total = 0;
     for (const SiteAmount& way : ways_) total += way.amount;
-    for (const SiteAmount& way : ways_) {
-      Inflow& inflow = inflows_[way.site];
-      inflow.rate += rate * way.amount / total;
-      if (std::exchange(last_comer_[way.site], &instance) != &instance) ++inflow.at_once;
-    }
+    for (const SiteAmount& way : ways_) Expect(instance, way.site, rate * way.amount / total);
   }
 
   std::vector<Inflow> Finish() && { return std::move(inflows_); }
 
  private:
+  void Expect(const Instance& instance, SiteId target, double rate) {
+    Inflow& inflow = inflows_[target];
+    inflow.rate += rate;
+    if (std::exchange(last_comer_[target], &instance) != &instance) ++inflow.at_once;
+  }
+
+  void FollowRoute(const Instance& instance, SiteId site, int patience) {
+    if (instance.users.size() != 1) return;
+    const model::User& user = snapshot_.users[instance.users.front()];
+    const model::Stop* next = NextChange(user.ahead, user.site);
+    if (!next || next->site == kNoSite || next->slot > kSlotsOfNotice + snapshot_.route_slack)
+      return;
+    const std::span<const SiteId> near = usable_.NextTo(next->site);
+    if (!near.empty() && snapshot_.topology->Hops(site, near.front()) >= patience) {
+      Expect(instance, near.front(), kRateOfAnnounced);
+    }
+  }
+
   void Guess(const Instance& instance, SiteId site, int patience) {
     for (const int index : instance.users) {
       for (const SiteId target : usable_.NextTo(snapshot_.users[index].site)) {

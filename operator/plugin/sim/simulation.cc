@@ -22,8 +22,10 @@ std::unique_ptr<Fleet> FleetFor(const model::Snapshot& snapshot, const Settings&
 
 class Simulation {
  public:
-  Simulation(const Network& network, policy::Policy& policy, const Settings& settings)
+  Simulation(const Network& network, policy::Policy& policy, const Foresight& foresight,
+             const Settings& settings)
       : policy_(policy),
+        foresight_(foresight),
         settings_(settings),
         snapshot_(EmptySnapshot(network, settings)),
         fleet_(FleetFor(snapshot_, settings)),
@@ -48,7 +50,7 @@ class Simulation {
     });
     snapshot_.users.clear();
     for (auto& [user, state] : active_) {
-      snapshot_.users.push_back(state.position);
+      snapshot_.users.emplace_back(state.position).ahead = foresight_.Ahead(state.position, slot);
       state.position.previous = state.position.site;
     }
     fleet_->Describe(snapshot_);
@@ -100,6 +102,7 @@ class Simulation {
   }
 
   policy::Policy& policy_;
+  const Foresight& foresight_;
   const Settings& settings_;
   model::Snapshot snapshot_;
   const std::unique_ptr<Fleet> fleet_;
@@ -120,7 +123,9 @@ Report Simulate(const Network& network, const Trace& trace, policy::Policy& poli
     return (sighting.time - start) / settings.slot;
   };
 
-  Simulation simulation(network, policy, settings);
+  const Foresight foresight(trace, site_of_cell, settings.slot, settings.idle_slots,
+                            settings.foresight);
+  Simulation simulation(network, policy, foresight, settings);
   auto next = trace.sightings.begin();
   for (int64_t slot = 0; next != trace.sightings.end(); ++slot) {
     if (!simulation.anyone_active()) slot = std::max(slot, slot_of(*next) - kLongestGap);

@@ -11,6 +11,7 @@
 
 #include "model/cost.h"
 #include "policy/policy.h"
+#include "sim/foresight.h"
 #include "sim/network.h"
 #include "sim/prices.h"
 #include "sim/trace.h"
@@ -35,6 +36,7 @@ struct Settings {
   double stream_megabits_per_second = 0;
   std::vector<PriceChange> prices;
   bool ignore_quotas = false;
+  ForesightSettings foresight;
 
   // Called for each active user in each slot, with the sites that serve it, the main one first.
   // There are none if there was no room. The user's id is its index in the trace.

@@ -27,6 +27,7 @@ class Adaptive final : public Policy {
   void Observe(const model::Snapshot& snapshot) override {
     FollowSites(snapshot);
     mobility_.Observe(snapshot);
+    trust_.Observe(snapshot);
     scarcity_.Observe(snapshot);
     if (budget_) queue_.Charge(snapshot.spent, *budget_);
     tables_.Advance(MarketFor(snapshot), snapshot.deadline);
@@ -35,7 +36,7 @@ class Adaptive final : public Policy {
   model::Plan Decide(const model::Snapshot& snapshot) override {
     FollowSites(snapshot);
     const Market market = MarketFor(snapshot);
-    Appraisal appraisal(snapshot, costs_, mobility_, tables_, market);
+    Appraisal appraisal(snapshot, costs_, mobility_, trust_, tables_, market);
     Seating seating(snapshot, costs_.max_hops,
                     [&](size_t i, SiteId site) { return appraisal.Cost(i, site); });
     const std::vector<double> prices = Reseat(seating, appraisal.BestOptions(seating));
@@ -44,7 +45,16 @@ class Adaptive final : public Policy {
     for (SiteId site = 0; site < std::ssize(prices); ++site) {
       scarcity_.Note(site, std::min(std::max(prices[site], appraisal.missed()[site]), most));
     }
-    return seating.Finish();
+    model::Plan plan = seating.Finish();
+    for (size_t i = 0; i < plan.size(); ++i) {
+      const model::Instance& instance = snapshot.instances[i];
+      if (plan[i].cause == model::Cause::kCloser && appraisal.FollowsRoute(i) &&
+          MeanHops(snapshot, instance, plan[i].site) >=
+              MeanHops(snapshot, instance, instance.site)) {
+        plan[i].cause = model::Cause::kPredicted;
+      }
+    }
+    return plan;
   }
 
   // A decision among a few would say that no seat is in demand.
@@ -59,7 +69,7 @@ class Adaptive final : public Policy {
   std::vector<double> Appraise(const model::Snapshot& snapshot, size_t instance) override {
     FollowSites(snapshot);
     const Market market = MarketFor(snapshot);
-    const Appraisal appraisal(snapshot, costs_, mobility_, tables_, market);
+    const Appraisal appraisal(snapshot, costs_, mobility_, trust_, tables_, market);
     const model::Instance& asked = snapshot.instances[instance];
     std::vector<double> costs(snapshot.sites.size(), std::numeric_limits<double>::infinity());
     for (SiteId site = 0; site < std::ssize(costs); ++site) {
@@ -78,12 +88,13 @@ class Adaptive final : public Policy {
     figures["leaveProbability"] = hazard.leave;
     figures["endProbability"] = hazard.end;
     figures["highestRent"] = scarcity_.HighestRent();
+    if (const auto accuracy = trust_.Accuracy()) figures["routeAccuracy"] = *accuracy;
     return figures;
   }
 
   bool AtRest() const override { return !budget_ || !queue_.draining(); }
 
-  // The value tables follow from the rest.
+  // The value tables follow from the rest, and a few handovers teach the trust in routes again.
   std::string Checkpoint() const override { return Pack(sites_, mobility_, scarcity_, queue_); }
   void Restore(const std::string& checkpoint) override {
     Unpack(checkpoint, sites_, mobility_, scarcity_, queue_);
@@ -113,6 +124,7 @@ class Adaptive final : public Policy {
   const std::optional<double> budget_;
   KnownSites sites_;
   Mobility mobility_;
+  RouteTrust trust_;
   Scarcity scarcity_;
   BudgetQueue queue_;
   std::shared_ptr<const model::Topology> topology_;

@@ -36,7 +36,8 @@ void ValueTables::Advance(const Market& market, const model::Deadline& deadline)
 }
 
 Appraisal::Appraisal(const model::Snapshot& snapshot, const model::CostModel& costs,
-                     const Mobility& mobility, ValueTables& tables, const Market& market)
+                     const Mobility& mobility, const RouteTrust& trust, ValueTables& tables,
+                     const Market& market)
     : snapshot_(snapshot),
       costs_(costs),
       mobility_(mobility),
@@ -65,6 +66,13 @@ Appraisal::Appraisal(const model::Snapshot& snapshot, const model::CostModel& co
         found.try_emplace({instance.profile, instance.users.size() > 1, octave});
     if (added) entry->second = TableFor(KindOf(instance, octave), tables);
     table = entry->second;
+
+    const int first = instance.users.front();
+    const float weight = trust.WeightOf(snapshot.users[first]);
+    if (!table || weight == 0 || instance.users.size() > 1 || snapshot.deadline.Passed()) continue;
+    routes_.emplace(tables_.size() - 1,
+                    Routed{.value = {*table, mobility, snapshot.users[first], states_[first]},
+                           .weight = weight});
   }
 }
 
@@ -77,9 +85,12 @@ double Appraisal::Cost(size_t i, SiteId site) const {
            (moves ? costs_.move(snapshot_.topology->Hops(instance.site, site)) : 0);
   }
   double cost = market_.premiums[site];
+  const auto route = routes_.find(i);
   for (const int index : instance.users) {
     const model::User& user = snapshot_.users[index];
-    cost += user.demand * table->Standing(states_[index], site);
+    const float learned = table->Standing(states_[index], site);
+    cost +=
+        user.demand * (route == routes_.end() ? learned : route->second.Standing(learned, site));
     if (moves && instance.users.size() == 1) {
       cost += user.demand * table->Move(user.site, instance.site, site);
     }
@@ -144,7 +155,14 @@ void Appraisal::ListForOneUser(const Seating& seating, size_t i, std::vector<Opt
   const model::User& user = snapshot_.users[instance.users.front()];
   const ValueTable& table = *tables_[i];
   const std::span<const SiteId> sites = table.Candidates(user.site);
-  const std::span<const float> standing = table.Standing(states_[instance.users.front()]);
+  std::span<const float> standing = table.Standing(states_[instance.users.front()]);
+  std::vector<float> along_route;
+  if (const auto route = routes_.find(i); route != routes_.end()) {
+    for (size_t lane = 0; lane < sites.size(); ++lane) {
+      along_route.push_back(route->second.Standing(standing[lane], sites[lane]));
+    }
+    standing = along_route;
+  }
   Option barred{.cost = std::numeric_limits<double>::infinity()};
   for (size_t lane = 0; lane < sites.size(); ++lane) {
     const SiteId site = sites[lane];

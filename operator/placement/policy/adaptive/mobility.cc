@@ -1,6 +1,7 @@
 #include "policy/adaptive/mobility.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace edgeroam::policy {
@@ -91,8 +92,13 @@ Mobility::State Mobility::Locate(const model::User& user) const {
   const auto known = track_of_.find(user.id);
   if (known == track_of_.end()) return {.visit = Find(user.site, kSessionStart)};
   const Track& track = tracks_[known->second];
-  if (CellOf(track.visit) != user.site) return {.visit = Find(user.site, CellOf(track.visit))};
+  if (CellOf(track.visit) != user.site) return OnArrival(user.site, CellOf(track.visit));
   return {.visit = track.visit, .stage = StageOf(track.dwell)};
+}
+
+Mobility::State Mobility::After(State state, float slots) {
+  const int before = std::reduce(kStageSlots.begin(), kStageSlots.begin() + state.stage);
+  return {.visit = state.visit, .stage = StageOf(before + static_cast<int>(slots))};
 }
 
 Mobility::Hazard Mobility::HazardOf(State state) const {

@@ -51,6 +51,9 @@ class Mobility {
 
   // Between slots, a user who has changed cell is taken to have just arrived.
   State Locate(const model::User& user) const;
+  State OnArrival(model::SiteId cell, model::SiteId from) const { return {Find(cell, from)}; }
+  // Of a user who has stayed for so many more slots.
+  static State After(State state, float slots);
 
   // Visit number n, for each site n, pools all the ways into that site's cells.
   int visits() const { return static_cast<int>(visits_.size()); }

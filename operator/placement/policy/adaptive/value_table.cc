@@ -107,7 +107,7 @@ float ValueTable::Standing(Mobility::State state, SiteId site) const {
 }
 
 float ValueTable::Move(SiteId cell, SiteId from, SiteId to) const {
-  const float cost = market_.move_markup * move_[topology_->Hops(from, to)];
+  const float cost = TimelyMove(from, to);
   if (kind_.move_slots == 0) return cost;
   return cost + (static_cast<float>(kind_.move_slots) *
                  std::max(0.0F, Serving(cell, from) - Serving(cell, to)));
@@ -158,12 +158,10 @@ void ValueTable::Sweep(int count, const model::Deadline& deadline) {
 void ValueTable::Refresh(int visit, Scratch& scratch) {
   const SiteId cell = mobility_.CellOf(visit);
   const std::span<const SiteId> sites = Candidates(cell);
-  const int reach = std::max(kind_.max_hops - 1, topology_->Hops(cell, sites.front()));
   for (int lane = 0; lane < width_; ++lane) {
-    const int hops = topology_->Hops(cell, sites[lane]);
-    scratch.slot[lane] = serving_[hops] + (per_demand_ * market_.rents[sites[lane]]);
-    scratch.toll[lane] = per_demand_ * market_.tolls[sites[lane]];
-    scratch.barrier[lane] = hops > reach ? kForbidden : 0;
+    scratch.slot[lane] = SlotCost(cell, sites[lane]);
+    scratch.toll[lane] = Toll(sites[lane]);
+    scratch.barrier[lane] = MayStay(cell, sites[lane]) ? 0 : kForbidden;
   }
   scratch.target = -1;
   scratch.value.setZero();

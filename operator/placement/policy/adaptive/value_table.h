@@ -41,6 +41,8 @@ class ValueTable {
   // Takes in new visits, and refreshes some of the rest.
   void Advance(const Market& market, const model::Deadline& deadline);
 
+  int move_slots() const { return kind_.move_slots; }
+
   // The sites that are valued for a user in `cell`, nearest first.
   std::span<const model::SiteId> Candidates(model::SiteId cell) const {
     return std::span(candidates_).subspan(static_cast<size_t>(cell) * width_, width_);
@@ -52,6 +54,21 @@ class ValueTable {
   float Standing(Mobility::State state, model::SiteId site) const;
   // The cost of a move, with what is lost while it is under way.
   float Move(model::SiteId cell, model::SiteId from, model::SiteId to) const;
+  // The same for one that starts early enough to lose nothing.
+  float TimelyMove(model::SiteId from, model::SiteId to) const {
+    return market_.move_markup * move_[topology_->Hops(from, to)];
+  }
+  // Of one slot with the user in `cell`.
+  float SlotCost(model::SiteId cell, model::SiteId site) const {
+    return Serving(cell, site) + (per_demand_ * market_.rents[site]);
+  }
+  // What a later move pays to get in.
+  float Toll(model::SiteId site) const { return per_demand_ * market_.tolls[site]; }
+  // Whether the site is within reach of the cell, or as near as any.
+  bool MayStay(model::SiteId cell, model::SiteId site) const {
+    const int hops = topology_->Hops(cell, site);
+    return hops < kind_.max_hops || hops <= topology_->Hops(cell, Candidates(cell).front());
+  }
 
  private:
   struct Scratch;

@@ -154,6 +154,13 @@ std::vector<Row> TableOf(const std::vector<Contender>& all, bool wide) {
   column("POLICY", "policy", "{}");
   if (modes) column("MODE", "mode", "{}");
   if (capacities) column("CAPACITY", "capacity", "{:.0f}");
+  if (all.front().result.contains("foresight")) {
+    rows.front().emplace_back("FORESIGHT");
+    for (size_t i = 0; i < all.size(); ++i) {
+      rows[i + 1].push_back(
+          fmt::format("{:g}s", NumberAt(all[i].result, {"foresight", "seconds"})));
+    }
+  }
   column("MEAN COST", "meanCost", "{:.4f}");
   column("OVER BOUND", "overBound", "{:.2f}x");
   column("MEAN MS", "meanLatencyMilliseconds", "{:.2f}");
@@ -192,6 +199,7 @@ void Compare(const CompareOptions& options, std::ostream& out, std::ostream& war
   }
   if (!PrintData({{"results", results}}, options.output, out)) {
     PrintTable(TableOf(all, options.output == "wide"), out);
+    if (const std::string note = ForesightNote(given); !note.empty()) out << '\n' << note << '\n';
   }
   if (!options.report.empty()) WriteOutputFile(options.report, RenderReport(report));
 }

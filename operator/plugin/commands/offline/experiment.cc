@@ -109,6 +109,18 @@ Mode ChooseMode(const ExperimentOptions& options, const std::string& algorithm) 
   throw InputError(policy::WhyNotServed(algorithm, given.value_or(Mode::kDedicated)));
 }
 
+sim::ForesightSettings ForesightFor(const ExperimentOptions& options, Duration slot) {
+  const auto span = [&](std::string_view flag, double seconds) {
+    if (seconds == 0 || (seconds >= ToSeconds(slot) && seconds <= 86'400))
+      return FromSeconds(seconds);
+    throw InputError(
+        fmt::format("{} must be from one slot, which is {} s, to 24h", flag, ToSeconds(slot)));
+  };
+  return {.horizon = span("--foresight", options.foresight_seconds),
+          .wrong = options.wrong_routes,
+          .lateness = span("--late", options.late_seconds)};
+}
+
 sim::Settings SettingsFor(const ExperimentOptions& options, const api::PlacementPolicy& spec,
                           const sim::Network& network) {
   sim::Settings settings{.costs = spec.costs,
@@ -120,7 +132,8 @@ sim::Settings SettingsFor(const ExperimentOptions& options, const api::Placement
                          .demand_per_replica = options.demand_per_replica,
                          .move_slots = options.move_slots,
                          .state_megabits = 8 * options.state_megabytes,
-                         .stream_megabits_per_second = options.megabits_per_second};
+                         .stream_megabits_per_second = options.megabits_per_second,
+                         .foresight = ForesightFor(options, spec.slot)};
   if (settings.mode == Mode::kSplit && options.move_slots > 0) {
     throw InputError("--move-slots is for whole instances; a Split service shifts shares instead");
   }
@@ -205,7 +218,32 @@ void AddExperimentOptions(Command& command, ExperimentOptions& options) {
       .Add("--idle-slots", &options.idle_slots,
            "Slots that a user stays active without a row (default 0; by GPS, five minutes' worth)")
       .Range(0, 1 << 20);
+  command
+      .Add("--foresight", &options.foresight_seconds,
+           "Give each user so much of its true future as a route, as in 10m")
+      .Seconds();
+  command
+      .Add("--wrong-routes", &options.wrong_routes,
+           "The part of the time in which a user has another journey's route, as in 0.5")
+      .Range(0, 1)
+      .Needs("--foresight");
+  command.Add("--late", &options.late_seconds, "Have users this far behind their routes")
+      .Seconds()
+      .Needs("--foresight");
   AddWindowOptions(command, options.window);
+}
+
+std::string ForesightNote(const ExperimentOptions& options) {
+  if (options.foresight_seconds == 0) return "";
+  std::string flaws;
+  if (options.wrong_routes > 0) {
+    flaws += fmt::format(", or another journey's {:g}% of the time", 100 * options.wrong_routes);
+  }
+  if (options.late_seconds > 0) flaws += fmt::format(", and was {:g} s late", options.late_seconds);
+  return fmt::format(
+      "With foresight: each user had its true next {:g} s as a route{}. Only adaptive plans by "
+      "routes, and real users must supply theirs.",
+      options.foresight_seconds, flaws);
 }
 
 SitesFile LoadSites(const ExperimentOptions& options, bool capacity_given, std::ostream& warnings) {
@@ -257,6 +295,12 @@ Json Experiment::Run(const sim::Network& network, const sim::Trace& trace) {
   result.update({{"policy", spec_.algorithm},
                  {"mode", ToString(settings_.mode)},
                  {"learned", policy ? policy->Learned() : std::map<std::string, double>()}});
+  if (const sim::ForesightSettings& foresight = settings_.foresight;
+      foresight.horizon > Duration()) {
+    result["foresight"] = {{"seconds", ToSeconds(foresight.horizon)},
+                           {"wrongRoutes", foresight.wrong},
+                           {"lateSeconds", ToSeconds(foresight.lateness)}};
+  }
   return result;
 }
 

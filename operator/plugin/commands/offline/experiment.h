@@ -34,10 +34,16 @@ struct ExperimentOptions {
   double state_megabytes = 0;
   double megabits_per_second = 0;
   std::string prices;
+  double foresight_seconds = 0;
+  double wrong_routes = 0;
+  double late_seconds = 0;
 };
 
 // All but the policy, of which `compare` takes several.
 void AddExperimentOptions(Command& command, ExperimentOptions& options);
+
+// The sentence that must stand beside any result that was helped by the future. Empty otherwise.
+std::string ForesightNote(const ExperimentOptions& options);
 
 // With `capacity_given`, there is no warning of sites without one.
 SitesFile LoadSites(const ExperimentOptions& options, bool capacity_given, std::ostream& warnings);

@@ -71,6 +71,7 @@ void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& w
                fmt::format("{:.2f}", NumberAt(result, {"meanHops"})), Dump(result["migrations"]),
                Dump(result["userSlots"]), Dump(result["unplacedSlots"])}},
              out);
+  if (const std::string note = ForesightNote(given); !note.empty()) out << '\n' << note << '\n';
   if (!study) return;
   out << '\n';
   PrintSpares(result["spares"], out);

@@ -84,7 +84,13 @@ std::string ToUtf8(std::string bytes, const std::string& path, Notes* notes) {
 }  // namespace
 
 std::string ReadTextFile(const std::string& path, Notes* notes) {
-  std::string text = ToUtf8(ReadDecompressed(path), path, notes);
+  return ToText(ReadBytes(path), path, notes);
+}
+
+std::string ReadBytes(const std::string& path) { return ReadDecompressed(path); }
+
+std::string ToText(std::string bytes, const std::string& path, Notes* notes) {
+  std::string text = ToUtf8(std::move(bytes), path, notes);
   if (text.ends_with('\x1A')) text.pop_back();  // the end-of-file mark of DOS
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
   std::erase(text, '\r');

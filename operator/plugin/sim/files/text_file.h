@@ -13,6 +13,9 @@ namespace edgeroam::sim {
 // UTF-32, or ends its lines in another way. With `notes`, text that is not UTF-8 is taken
 // as Windows-1252, and they say so. Throws InputError, naming the file.
 std::string ReadTextFile(const std::string& path, Notes* notes = nullptr);
+// Its two halves, for a file that may not be text.
+std::string ReadBytes(const std::string& path);
+std::string ToText(std::string bytes, const std::string& path, Notes* notes = nullptr);
 
 }  // namespace edgeroam::sim
 
