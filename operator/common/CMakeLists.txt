@@ -12,7 +12,9 @@ edgeroam_library(kube
   PRIVATE CURL::libcurl OpenSSL::Crypto)
 
 edgeroam_library(handover
-  SOURCES cell.cc event.cc identities.cc identity.cc notification.cc tracker.cc
+  SOURCES accounting.cc cell.cc event.cc fields.cc fix.cc identities.cc identity.cc mapping.cc report.cc route.cc
+    tracker.cc untrusted_json.cc notification.cc formats/cores.cc formats/etsi.cc formats/format.cc
+    formats/three_gpp.cc formats/trackers.cc
   USES base)
 
 edgeroam_library(directory

@@ -22,7 +22,7 @@ foreach(kind ${kinds})
 endforeach()
 
 edgeroam_library(cluster
-  SOURCES cluster.cc constraints.cc geography.cc links.cc loads.cc movability.cc move_history.cc
+  SOURCES cluster.cc constraints.cc geography.cc journey.cc links.cc loads.cc movability.cc move_history.cc
     shard.cc spares.cc
   USES workload)
 
@@ -41,6 +41,10 @@ edgeroam_library(migration
     plan_instance.cc plan_resize.cc plan_start.cc plan_step.cc plan_upkeep.cc
   USES planning)
 
+edgeroam_library(users
+  SOURCES registrar.cc rule.cc
+  USES api)
+
 edgeroam_library(routes
   SOURCES agent_entries.cc eviction_webhook.cc gateway_check.cc gateway_routes.cc ingest.cc offer.cc
     publisher.cc secret_publisher.cc server_names.cc state_routes.cc unknown_names.cc
@@ -55,6 +59,6 @@ edgeroam_library(status
 edgeroam_library(manager
   SOURCES gauges.cc instance_reconciler.cc leader.cc operator.cc options.cc servers.cc
     spare_reconciler.cc triggers.cc watches.cc
-  USES server status
+  USES server status users
   PRIVATE CLI11::CLI11)
 target_compile_definitions(manager PRIVATE EDGEROAM_VERSION="${PROJECT_VERSION}")

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "base/log.h"
+#include "base/text.h"
 #include "base/timestamp.h"
 
 namespace edgeroam::api {
@@ -22,6 +24,17 @@ Json TimesToJson(const handover::Declarations& times) {
   return json;
 }
 
+// The schema lets a few through that cannot be read, such as a cell of blanks. A user is worth more
+// than its route.
+handover::Route StoredRoute(const Json& stops) {
+  try {
+    return handover::ReadRoute(stops);
+  } catch (const InputError& error) {
+    log::Warning("a route is ignored", {{"error", error.what()}});
+    return {};
+  }
+}
+
 }  // namespace
 
 MobileUser MobileUser::FromJson(const Json& json) {
@@ -31,6 +44,7 @@ MobileUser MobileUser::FromJson(const Json& json) {
   user.address = StringAt(json, {"spec", "identities", "ip"});
   user.demand = NumberAt(json, {"spec", "demand"}, user.demand);
   user.cell = StringAt(json, {"spec", "cell"});
+  user.route = StoredRoute(At(json, {"spec", "route"}));
 
   const Json& status = At(json, {"status"});
   user.stored_position = {.cell = StringAt(status, {"cell"}),
@@ -44,10 +58,20 @@ MobileUser MobileUser::FromJson(const Json& json) {
                                       .time = kube::TimeAt(reported, {"time"}).value_or(Time()),
                                       .declared = StringAt(reported, {"replace"})};
   }
+  if (const Json& reported = At(status, {"reportedRoute"}); !reported.is_null()) {
+    user.stored_position.route = std::make_shared<const handover::ReportedRoute>(
+        handover::ReportedRoute{.stops = StoredRoute(At(reported, {"stops"})),
+                                .time = kube::TimeAt(reported, {"time"}).value_or(Time())});
+  }
   if (status.contains("identitiesSince")) {
     user.stored_declarations = TimesAt(status, "identitiesSince");
   }
   return user;
+}
+
+std::string MobileUser::admitted_by() const {
+  const auto found = labels.find(label::kAdmittedBy);
+  return found == labels.end() ? "" : found->second;
 }
 
 handover::Declarations MobileUser::Declared(Time now) const {
@@ -82,6 +106,10 @@ Json MobileUser::StatusToJson(const handover::Position& position, const std::str
     status["reportedAddresses"] = {{"since", TimesToJson(reported->since)},
                                    {"time", FormatMicroTimestamp(reported->time)},
                                    {"replace", reported->declared}};
+  }
+  if (position.route) {
+    status["reportedRoute"] = {{"stops", handover::RouteToJson(position.route->stops)},
+                               {"time", FormatMicroTimestamp(position.route->time)}};
   }
   return status;
 }

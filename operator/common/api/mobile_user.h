@@ -25,11 +25,15 @@ struct MobileUser : Resource {
   // An identity that the status has no time for came with the user, or else with an edit by `now`.
   handover::Declarations Declared(Time now) const;
 
+  // The feed that admitted it. Empty for a user that somebody has declared.
+  std::string admitted_by() const;
+
   StringMap labels;
   StringMap identities;  // by kind
   std::string address;   // the identity of the kind ip
   double demand = 1;
   std::string cell;
+  handover::Route route;
   handover::Position stored_position;
   std::optional<handover::Declarations> stored_declarations;
 };

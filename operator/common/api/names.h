@@ -35,6 +35,7 @@ inline constexpr std::string_view kServing = "edgeroam.io/serving";
 inline constexpr std::string_view kReplaces = "edgeroam.io/replaces";
 // "true" on a pod that belongs to no instance yet.
 inline constexpr std::string_view kSpare = "edgeroam.io/spare";
+inline constexpr std::string_view kAdmittedBy = "edgeroam.io/admitted-by";  // a feed
 // On an agent's pod: the name of its operator's Lease.
 inline constexpr std::string_view kAgent = "edgeroam.io/agent";
 // On a checkpoint's ConfigMaps: the algorithm.

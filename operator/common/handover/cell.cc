@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "base/text.h"
+#include "handover/identity.h"
 
 namespace edgeroam::handover {
 namespace {
@@ -52,11 +53,19 @@ std::string Format(Id id, Radio radio, const std::string& network, const Dialect
   return fmt::format("{}{}{:0{}x}", prefix, prefix.empty() ? "" : "-", id.value, bits / 4);
 }
 
+// Twelve digits are a network and an LTE cell, or else a MAC address. E.212 gives out the country
+// codes from 200 to 799 and from 900, and 001 for tests.
+bool IsLikelyNetwork(const std::string& network, const Dialect& dialect) {
+  return network == dialect.network || network == "001-01" ||
+         (network.front() >= '2' && network.front() != '8');
+}
+
 // Only the length of the rest shows where a network of five or six digits ends.
 std::optional<std::string> NameJoined(std::string_view text, const Dialect& dialect) {
   for (const size_t digits : {size_t{5}, size_t{6}}) {
     const std::optional<std::string> network = ParseNetwork(text.substr(0, digits));
     if (!network || text.size() <= digits) continue;
+    if (ParseMac(text) && !IsLikelyNetwork(*network, dialect)) continue;
     const std::string_view rest = text.substr(digits);
     const bool hex =
         !dialect.decimal && (rest.size() == kLteBits / 4 || rest.size() == kNrBits / 4);
@@ -106,12 +115,31 @@ std::string NameCell(const Json& id, Radio radio, const std::string& network,
 std::string NameAccessPoint(const std::string& text, const std::string& network,
                             const Dialect& dialect) {
   if (const auto joined = IsBits(text) ? std::nullopt : NameJoined(text, dialect)) return *joined;
+  if (!dialect.decimal && ParseMac(text)) return text;
   const std::optional<Id> id = ParseId(text, dialect.decimal);
   // "cafe" and "b2" are names.
   const bool is_id =
       id && id->value >> kNrBits == 0 &&
       (AllDigits(text) || id->written_bits >= kLteBits || ToLower(text).starts_with("0x"));
   return is_id ? Format(*id, Radio::kUnknown, network, dialect) : text;
+}
+
+std::vector<std::string> LooseNamesOf(std::string_view cell) {
+  // What was read as the cell 234-15-6a1b2c3 may have been the MAC address 234156a1b2c3.
+  if (cell.size() == 14 && cell[3] == '-' && cell[6] == '-') {
+    std::string joined(cell);
+    std::erase(joined, '-');
+    if (const std::optional<std::string> mac = ParseMac(joined)) return {*mac};
+  }
+  // RFC 3580 puts the network's name after a colon. Some vendors use another sign.
+  for (size_t end = std::min<size_t>(cell.size(), 17); end > 0; --end) {
+    const bool whole = end == cell.size();
+    if (!whole && cell[end] != ':' && cell[end] != ';' && cell[end] != '_') continue;
+    const std::optional<std::string> mac = ParseMac(cell.substr(0, end));
+    if (mac && whole) return {*mac};
+    if (mac) return {fmt::format("{}:{}", *mac, cell.substr(end + 1)), *mac};
+  }
+  return {};
 }
 
 }  // namespace edgeroam::handover

@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/json.h"
 
@@ -35,6 +36,10 @@ std::string NameCell(const Json& id, Radio radio, const std::string& network,
 // what is no cell id at all is kept as a name.
 std::string NameAccessPoint(const std::string& text, const std::string& network,
                             const Dialect& dialect);
+
+// For a Wi-Fi access point, as MAC or MAC:SSID: the names that all its spellings share, the most
+// exact first. Empty for any other cell.
+std::vector<std::string> LooseNamesOf(std::string_view cell);
 
 }  // namespace edgeroam::handover
 

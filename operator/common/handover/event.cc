@@ -3,105 +3,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
+#include <array>
 
-#include "base/json.h"
-#include "base/text.h"
 #include "base/timestamp.h"
 #include "handover/identity.h"
+#include "handover/json_walker.h"
 
 namespace edgeroam::handover {
 namespace {
 
-constexpr int kDeepest = 32;
 constexpr size_t kMostEntries = 100'000;
-constexpr size_t kMostValues = 200'000;
-
-// Walks JSON within the limit on depth. nlohmann's parser with a callback would do that too, but
-// takes quadratic time over a long array.
-class Walker : public nlohmann::json_sax<Json> {
- public:
-  bool null() final { return Take(nullptr); }
-  bool boolean(bool value) final { return Take(value); }
-  bool number_integer(int64_t value) final { return Take(value); }
-  bool number_unsigned(uint64_t value) final { return Take(value); }
-  bool number_float(double value, const std::string& /*text*/) final { return Take(value); }
-  bool string(std::string& value) final { return Take(value); }
-  bool binary(binary_t& /*value*/) final { return false; }
-  bool start_object(size_t /*size*/) final { return Open(Json::object()); }
-  bool start_array(size_t /*size*/) final { return Open(Json::array()); }
-  bool end_object() final { return Close(); }
-  bool end_array() final { return Close(); }
-  bool key(std::string& name) final {
-    key_ = name;
-    return true;
-  }
-  bool parse_error(size_t position, const std::string& /*token*/,
-                   const Json::exception& /*error*/) final {
-    error_at_ = position;
-    return false;
-  }
-
-  size_t error_at() const { return error_at_; }
-
- protected:
-  // A container is shown empty, before its content.
-  virtual void Visit(Json value, int depth, const std::string& name) = 0;
-  virtual void Leave(int /*depth*/) {}
-
- private:
-  bool Take(Json value) {
-    Visit(std::move(value), depth_, key_);
-    return true;
-  }
-
-  bool Open(Json empty) {
-    Take(std::move(empty));
-    if (++depth_ <= kDeepest) return true;
-    throw InputError(fmt::format("the JSON is nested more than {} levels deep", kDeepest));
-  }
-
-  bool Close() {
-    Leave(--depth_);
-    return true;
-  }
-
-  int depth_ = 0;
-  std::string key_;
-  size_t error_at_ = 0;
-};
-
-class ValueCounter final : public Walker {
- protected:
-  void Visit(Json /*value*/, int /*depth*/, const std::string& /*name*/) override {
-    if (++values_ > kMostValues) {
-      throw InputError(fmt::format("the JSON has more than {} values", kMostValues));
-    }
-  }
-
- private:
-  size_t values_ = 0;
-};
-
-// The fields of one event. Nothing else of a body is ever kept.
-struct Fields {
-  Json user;
-  Json cell;
-  Json time;
-  Json alias;
-  Json stage;
-  Json address;
-};
-
-// Cell ids and phone numbers often come as JSON numbers.
-std::string ReadName(const Json& value, std::string_view field) {
-  if (value.is_number_integer()) return Dump(value);
-  const std::string_view name = value.is_string() ? Trim(value.get_ref<const std::string&>()) : "";
-  if (name.empty() || name.size() > kLongestName) {
-    throw InputError(fmt::format("{} must be a string of 1 to {} characters", field, kLongestName));
-  }
-  return std::string(name);
-}
+// More than the longest route has.
+constexpr size_t kMostValuesOfAnEvent = 16 * kMostStops;
 
 Stage ReadStage(const Json& value) {
   if (value.is_null() || value == "completed") return Stage::kCompleted;
@@ -124,21 +37,11 @@ std::vector<std::string> ReadAddresses(const Json& value) {
   return addresses;
 }
 
-Entry ReadEntry(const Fields& fields) {
-  try {
-    const Stage stage = ReadStage(fields.stage);
-    std::vector<std::string> addresses = ReadAddresses(fields.address);
-    const bool needs_cell =
-        stage != Stage::kCancelled && (addresses.empty() || !fields.cell.is_null());
-    return {.event = {.user = ReadName(fields.user, "user"),
-                      .cell = needs_cell ? ReadName(fields.cell, "cell") : "",
-                      .time = ReadTime(fields.time),
-                      .alias = fields.alias.is_null() ? "" : ReadName(fields.alias, "alias"),
-                      .stage = stage,
-                      .addresses = std::move(addresses)}};
-  } catch (const InputError& error) {
-    return {.error = error.what()};
-  }
+bool IsFieldOfEvent(std::string_view name) {
+  constexpr auto kFields = std::to_array<std::string_view>(
+      {"user", "cell", "time", "alias", "address", "stage", "latitude", "lat", "longitude", "lon",
+       "lng", "accuracy", "since", "route", "feed"});
+  return std::ranges::find(kFields, name) != kFields.end();
 }
 
 void Append(std::vector<Entry>& entries, Entry entry) {
@@ -162,42 +65,74 @@ class EventReader final : public Walker {
   }
 
  protected:
+  // Only an event's own fields are ever kept, and of those only what is not nested too deeply.
   void Visit(Json value, int depth, const std::string& name) override {
+    if (depth < level_) return;
     if (depth == level_) {
-      in_event_ = value.is_object();
-      fields_ = {};
-      if (!in_event_) Append(entries_, {.error = "not a JSON object"});
-    } else if (Json* field = in_event_ && depth == level_ + 1 ? FieldNamed(name) : nullptr) {
-      *field = std::move(value);
-      in_list_ = field == &fields_.address && field->is_array();
-    } else if (in_list_ && depth == level_ + 2 && fields_.address.size() <= kMostAddresses) {
-      fields_.address.push_back(std::move(value));
+      event_ = std::move(value);
+      open_.assign(event_.is_object() ? 1 : 0, &event_);
+      values_ = 0;
+      if (open_.empty()) Append(entries_, {.error = "not a JSON object"});
+      return;
     }
+    if (depth - level_ != std::ssize(open_) || (open_.size() == 1 && !IsFieldOfEvent(name)) ||
+        ++values_ > kMostValuesOfAnEvent) {
+      return;
+    }
+    Json& parent = *open_.back();
+    Json& child = parent.is_array() ? parent.emplace_back() : parent[name];
+    child = std::move(value);
+    if (child.is_structured() && open_.size() < 3) open_.push_back(&child);
   }
 
   void Leave(int depth) override {
-    if (depth == level_ + 1) in_list_ = false;
-    if (depth == level_ && in_event_) Append(entries_, ReadEntry(fields_));
+    if (open_.empty() || depth - level_ + 1 != std::ssize(open_)) return;
+    open_.pop_back();
+    if (!open_.empty()) return;
+    Entry entry;
+    try {
+      if (values_ > kMostValuesOfAnEvent) throw InputError("the event has too many values");
+      entry.event = ReadEvent(event_);
+    } catch (const InputError& error) {
+      entry.error = error.what();
+    }
+    Append(entries_, std::move(entry));
   }
 
  private:
-  Json* FieldNamed(const std::string& name) {
-    if (name == "user") return &fields_.user;
-    if (name == "cell") return &fields_.cell;
-    if (name == "time") return &fields_.time;
-    if (name == "alias") return &fields_.alias;
-    if (name == "address") return &fields_.address;
-    return name == "stage" ? &fields_.stage : nullptr;
-  }
-
   std::vector<Entry>& entries_;
   const int level_;
-  bool in_event_ = false;
-  bool in_list_ = false;  // of addresses
-  Fields fields_;
+  Json event_;
+  std::vector<Json*> open_;  // the event, and the containers in it that are being filled
+  size_t values_ = 0;
 };
 
 }  // namespace
+
+Event ReadEvent(const Json& json) {
+  Event event{.stage = ReadStage(At(json, {"stage"})),
+              .addresses = ReadAddresses(At(json, {"address"}))};
+  event.user = ReadName(At(json, {"user"}), "user");
+  const Json& cell = At(json, {"cell"});
+  if (event.stage != Stage::kCancelled && cell.is_null()) event.fix = ReadFix(json);
+  // Beside a place, what is no list is somebody's own field, such as the number of a bus line.
+  if (const Json& route = At(json, {"route"});
+      route.is_array() || (!route.is_null() && cell.is_null() && !event.locates())) {
+    event.route = ReadRoute(route);
+  }
+  const bool has_news = event.fix || event.route || !event.addresses.empty();
+  if (event.stage != Stage::kCancelled && (!cell.is_null() || !has_news)) {
+    event.cell = ReadName(cell, "cell");
+  }
+  event.time = ReadTime(At(json, {"time"}));
+  if (const Json& alias = At(json, {"alias"}); !alias.is_null()) {
+    event.alias = ReadName(alias, "alias");
+  }
+  if (event.time) event.since = ReadTime(At(json, {"since"}));
+  if (event.since > event.time) event.since = event.time;
+  event.feed = TextOf(At(json, {"feed"}));
+  return event;
+}
 
 std::vector<Entry> ParseEvents(std::string_view body) {
   if (body.starts_with("\xEF\xBB\xBF")) body.remove_prefix(3);
@@ -227,7 +162,11 @@ std::vector<Entry> ParseEvents(std::string_view body) {
 
 std::string FormatEvent(const Event& event) {
   Json json = {{"user", event.user}};
-  if (!event.only_addresses()) json["cell"] = event.cell;
+  if (!event.cell.empty()) json["cell"] = event.cell;
+  if (event.fix) WriteFix(*event.fix, json);
+  if (event.since) json["since"] = FormatMicroTimestamp(*event.since);
+  if (event.route) json["route"] = RouteToJson(*event.route);
+  if (!event.feed.empty()) json["feed"] = event.feed;
   if (!event.addresses.empty()) json["address"] = event.addresses;
   if (event.time) json["time"] = FormatMicroTimestamp(*event.time);
   if (!event.alias.empty()) json["alias"] = event.alias;
@@ -235,28 +174,6 @@ std::string FormatEvent(const Event& event) {
     json["stage"] = event.stage == Stage::kPreparing ? "preparing" : "cancelled";
   }
   return Dump(json) + "\n";
-}
-
-Json ParseUntrusted(std::string_view text) {
-  ValueCounter counter;
-  if (Json::sax_parse(text, &counter)) return Json::parse(text);
-  // The parser's own messages quote the text, which may name a subscriber.
-  const std::string_view read = text.substr(0, std::max<size_t>(counter.error_at(), 1) - 1);
-  throw InputError(
-      fmt::format("line {}: not valid JSON in UTF-8", 1 + std::ranges::count(read, '\n')));
-}
-
-std::optional<Time> ReadTime(const Json& value) {
-  if (value.is_null()) return std::nullopt;
-  std::optional<Time> time;
-  if (value.is_number()) time = FromUnixTime(value.get<double>());
-  if (value.is_string()) {
-    const std::string_view text = Trim(value.get_ref<const std::string&>());
-    const std::optional<double> number = ParseNumber(text);
-    time = number ? FromUnixTime(*number) : ParseTimestamp(text);
-  }
-  if (!time) throw InputError("time must be RFC 3339, or Unix seconds or milliseconds");
-  return time;
 }
 
 }  // namespace edgeroam::handover

@@ -1,4 +1,4 @@
-// A report that a user is in a cell, and the body of POST /v1/handovers that carries them.
+// A report of where a user is, and the body of POST /v1/handovers that carries them.
 
 #ifndef EDGEROAM_HANDOVER_EVENT_H_
 #define EDGEROAM_HANDOVER_EVENT_H_
@@ -9,12 +9,12 @@
 #include <string_view>
 #include <vector>
 
-#include "base/clock.h"
-#include "base/json.h"
+#include "handover/fields.h"
+#include "handover/route.h"
+#include "handover/untrusted_json.h"
 
 namespace edgeroam::handover {
 
-inline constexpr size_t kLongestName = 512;
 inline constexpr size_t kMostAddresses = 8;
 
 enum class Stage : uint8_t {
@@ -30,9 +30,16 @@ struct Event {
   std::string alias;  // another identity, in case `user` is not known
   Stage stage = Stage::kCompleted;
   std::vector<std::string> addresses;  // all that the user has now, if any is given
+  std::optional<Fix> fix;              // in place of a cell
+  // When the user came to the cell, if that was before `time`. It then counts against other cells.
+  std::optional<Time> since;
+  std::optional<Route> route;  // an empty one takes back the last
+  std::string feed;            // that it came by, if that admits unknown users
 
-  // It says nothing of cells.
-  bool only_addresses() const { return cell.empty() && stage != Stage::kCancelled; }
+  // Whether it says where the user is or is going to be, or takes a warning back.
+  bool locates() const { return !cell.empty() || fix || stage == Stage::kCancelled; }
+  // What orders it among the user's events.
+  std::optional<Time> order() const { return since ? since : time; }
 
   bool operator==(const Event&) const = default;
 };
@@ -50,12 +57,8 @@ std::vector<Entry> ParseEvents(std::string_view body);
 // One line of such a body.
 std::string FormatEvent(const Event& event);
 
-// Parses JSON from outside, within limits on its depth and size. Throws InputError, naming the
-// line.
-Json ParseUntrusted(std::string_view text);
-
-// RFC 3339, or Unix seconds or milliseconds. Nothing for null. Throws InputError.
-std::optional<Time> ReadTime(const Json& value);
+// One event. Throws InputError.
+Event ReadEvent(const Json& json);
 
 }  // namespace edgeroam::handover
 

@@ -33,9 +33,10 @@ void Identities::ForEachClaim(const std::string& identity, auto visit) const {
 }
 
 std::vector<std::string> Identities::Set(const std::string& key, Time created,
-                                         const Declarations& declared) {
+                                         const Declarations& declared, bool admitted) {
   std::vector<std::string> rivals = Erase(key);
-  const auto add = [&](const std::string& identity, const Claim& claim) {
+  const auto add = [&](const std::string& identity, Claim claim) {
+    if (admitted && claim.kind != Claim::kKey) claim.kind = Claim::kAdmitted;
     ForEachClaim(identity, [&](const Claim& rival) { rivals.push_back(rival.key); });
     claims_[identity].insert(claim);
     if (const auto prefix = Ipv6Prefix::Parse(identity)) {
@@ -77,7 +78,7 @@ const std::string* Identities::HolderOf(const std::string& identity) const {
   if (claims > 1) {
     ForEachClaim(identity, [&](const Claim& claim) {
       if (NamespaceOf(claim.key) == NamespaceOf(best->key) &&
-          std::tie(claim.kind, claim) < std::tie(best->kind, *best)) {
+          std::pair(claim.kind, claim.rank()) < std::pair(best->kind, best->rank())) {
         best = &claim;
       }
     });

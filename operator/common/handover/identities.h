@@ -2,7 +2,8 @@
 //
 // An identity belongs to the namespace that has claimed it for longest, in any spelling, so that no
 // tenant can take one from another. Within that, a declared claim goes before a user's mere name.
-// Claims to IPv6 prefixes that overlap are claims to one identity.
+// Claims to IPv6 prefixes that overlap are claims to one identity. A user that a feed has admitted
+// holds only what no other user claims.
 
 #ifndef EDGEROAM_HANDOVER_IDENTITIES_H_
 #define EDGEROAM_HANDOVER_IDENTITIES_H_
@@ -11,6 +12,8 @@
 #include <map>
 #include <set>
 #include <string>
+#include <string_view>
+#include <tuple>
 #include <unordered_map>
 #include <vector>
 
@@ -25,7 +28,8 @@ using Declarations = std::map<std::string, Time>;
 class Identities {
  public:
   // `key` is namespace/name. Both return the other users whose claims may be affected.
-  std::vector<std::string> Set(const std::string& key, Time created, const Declarations& declared);
+  std::vector<std::string> Set(const std::string& key, Time created, const Declarations& declared,
+                               bool admitted = false);
   std::vector<std::string> Erase(const std::string& key);
 
   // The user's key, or null.
@@ -37,12 +41,13 @@ class Identities {
 
  private:
   struct Claim {
-    enum Kind : uint8_t { kKey, kDeclared, kName };
+    enum Kind : uint8_t { kKey, kDeclared, kName, kAdmitted };
     Time since;
     Kind kind;
     std::string key;
 
-    auto operator<=>(const Claim&) const = default;
+    auto rank() const { return std::tuple(kind == kAdmitted, since, kind, std::string_view(key)); }
+    bool operator<(const Claim& other) const { return rank() < other.rank(); }
   };
 
   // Calls `visit` with each claim to the identity.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 
 #include "base/text.h"
@@ -52,6 +53,26 @@ bool IsAddress(const std::string& identity) {
          Ipv6Prefix::Parse(identity).has_value();
 }
 
+std::optional<std::string> ParseMac(std::string_view text) {
+  constexpr size_t kDigits = 12;
+  if (text.size() < kDigits - 1 || text.size() > kDigits + 5) return std::nullopt;
+  const auto is_hex = [](char c) { return std::isxdigit(static_cast<unsigned char>(c)) != 0; };
+  const auto* other = std::ranges::find_if_not(text, is_hex);
+  const char separator = other == text.end() ? ':' : *other;
+  if (std::string_view(":-. ").find(separator) == std::string_view::npos) return std::nullopt;
+  const std::vector<std::string> groups = Split(text, separator);
+  std::string digits;
+  for (const std::string& group : groups) {
+    // Some programs leave out the leading zero of a byte.
+    const bool is_short = groups.size() == 6 && separator == ':' && group.size() == 1;
+    if (!is_short && (group.size() * groups.size() != kDigits || groups.size() == 4)) {
+      return std::nullopt;
+    }
+    digits.append(is_short ? "0" : "").append(group);
+  }
+  return std::ranges::all_of(digits, is_hex) ? std::optional(ToLower(digits)) : std::nullopt;
+}
+
 std::string Canonical(const std::string& identity) {
   if (identity.starts_with('+') && std::ranges::all_of(identity.substr(1), IsDigit)) {
     return identity.substr(1);
@@ -70,6 +91,7 @@ std::string Bare(const std::string& identity) {
       if (rest.starts_with(scheme)) rest.remove_prefix(scheme.size());
     }
   }
+  if (std::optional<std::string> mac = ParseMac(rest)) return *std::move(mac);
   return Canonical(std::string(rest));
 }
 

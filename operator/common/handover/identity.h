@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace edgeroam::handover {
 
@@ -33,11 +34,15 @@ struct Ipv6Prefix {
 // Whether it is an IPv4 address, an IPv6 address or an IPv6 prefix.
 bool IsAddress(const std::string& identity);
 
+// Twelve hexadecimal digits in lower case, from a MAC address in any usual spelling: with colons,
+// dashes, dots or spaces, in pairs, fours or halves, or with nothing between them.
+std::optional<std::string> ParseMac(std::string_view text);
+
 // One spelling for each address and prefix, and for a phone number with or without its plus.
 std::string Canonical(const std::string& identity);
 
 // The same without the scheme that some interfaces put in front, as in acr:192.0.2.1 or
-// msisdn-15555550100.
+// msisdn-15555550100, and with one spelling for each MAC address.
 std::string Bare(const std::string& identity);
 
 }  // namespace edgeroam::handover

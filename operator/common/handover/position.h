@@ -5,10 +5,11 @@
 
 #include <algorithm>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 
-#include "base/clock.h"
+#include "handover/route.h"
 
 namespace edgeroam::handover {
 
@@ -17,6 +18,12 @@ struct ReportedAddresses {
   std::map<std::string, Time> since;  // each address or prefix, and since when it is this user's
   Time time;                          // that the report stated
   std::string declared;               // the one that they replace; declaring another ends them
+};
+
+// The route that an event last gave. It stands in for the declared one until it has run out.
+struct ReportedRoute {
+  Route stops;
+  Time time;  // that the event stated
 };
 
 struct Position {
@@ -34,6 +41,7 @@ struct Position {
   Time expected_until;
   std::optional<ReportedAddresses> addresses;
   std::optional<Time> last_request;  // through a gateway
+  std::shared_ptr<const ReportedRoute> route;
 
   Time LastSignOfLife() const {
     return std::max(last_seen.value_or(Time()), last_request.value_or(Time()));

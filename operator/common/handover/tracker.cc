@@ -16,6 +16,11 @@ bool IsWithin(const std::string& address, const std::string& whole) {
   return part && prefix ? prefix->Contains(*part) : address == whole;
 }
 
+bool IsLongOver(const ReportedRoute& route, Time now) {
+  const Time end = route.stops.empty() ? route.time : std::max(route.time, route.stops.back().time);
+  return now > end + std::chrono::hours(1);
+}
+
 // What a user that `had` some addresses has after the event. Empty if the event does not say.
 Declarations AddressesAfter(const Event& event, const Declarations& had, Time now) {
   Declarations has;
@@ -55,6 +60,7 @@ std::vector<std::string> Tracker::Register(const Registration& user, Time now) {
   known.declared = std::move(declared);
 
   known.address = user.address;
+  known.admitted = user.admitted;
   Position& position = known.position;
   if (position.addresses && position.addresses->declared != user.address) {
     position.addresses.reset();
@@ -80,7 +86,8 @@ void Tracker::Reclaim(const std::string& key, std::vector<std::string>& affected
   Declarations claims = user.declared;
   claims.erase(user.address);
   claims.merge(user.Addresses());
-  std::ranges::move(identities_.Set(key, user.created, claims), std::back_inserter(affected));
+  std::ranges::move(identities_.Set(key, user.created, claims, user.admitted),
+                    std::back_inserter(affected));
   affected.push_back(key);
 }
 
@@ -92,7 +99,15 @@ std::vector<std::string> Tracker::Forget(const std::string& key) {
 
 const std::string* Tracker::Find(const Event& event) const {
   const std::string* found = identities_.HolderOf(event.user);
-  return found || event.alias.empty() ? found : identities_.HolderOf(event.alias);
+  if (event.alias.empty() || (found && !users_.at(*found).admitted)) return found;
+  const std::string* other = identities_.HolderOf(event.alias);
+  return other && (!found || !users_.at(*other).admitted) ? other : found;
+}
+
+std::string Tracker::UserOf(const Event& event) const {
+  const std::scoped_lock lock(mutex_);
+  const std::string* found = Find(event);
+  return found ? *found : "";
 }
 
 Tracker::Receipt Tracker::Report(const Event& event, Time now) {
@@ -105,23 +120,37 @@ Tracker::Receipt Tracker::Report(const Event& event, Time now) {
   // A report without a time is the latest by definition, even if some feed's clock runs ahead.
   const Time time = event.time.value_or(std::max(now, position.last_event.value_or(now)));
   if (time > now + kLargestClockLead) return {.effect = Effect::kFromTheFuture, .key = key};
-  if (event.only_addresses()) return {.effect = Effect::kReaddressed, .key = key};
-  if (position.last_event && time < *position.last_event) {
-    return {.effect = Effect::kStale, .key = key};
-  }
+  if (!event.locates()) return {.effect = Effect::kUnlocated, .key = key};
+  const Time order = event.since.value_or(time);
+  // However long ago the user came to its present cell, it is there still.
+  const bool confirms = event.since && event.cell == position.cell;
+  if (order < position.last_event && !confirms) return {.effect = Effect::kStale, .key = key};
   const bool was_warned = !position.expected_cell.empty();
   if (event.stage != Stage::kCompleted) {
     position.expected_cell = event.cell;
     position.expected_until = now + kWarningLasts;
     return {.effect = Effect::kWarned, .key = key, .was_warned = was_warned};
   }
-  position.last_event = time;
+  position.last_event = std::max(order, position.last_event.value_or(order));
   position.last_seen = now;
+  if (position.route && IsLongOver(*position.route, now)) position.route.reset();
   if (position.cell == event.cell) return {.effect = Effect::kStayed, .key = key};
   position.cell = event.cell;
   position.since = now;
   position.expected_cell.clear();
   return {.effect = Effect::kMoved, .key = key, .was_warned = was_warned};
+}
+
+std::optional<std::string> Tracker::Reroute(const Event& event, Time now) {
+  if (!event.route) return std::nullopt;
+  const std::scoped_lock lock(mutex_);
+  const std::string* found = Find(event);
+  if (!found || event.time > now + kLargestClockLead) return std::nullopt;
+  std::shared_ptr<const ReportedRoute>& known = users_.at(*found).position.route;
+  const Time time = event.time.value_or(known ? std::max(now, known->time + Duration(1)) : now);
+  if (known && time < known->time) return std::nullopt;
+  known = std::make_shared<const ReportedRoute>(ReportedRoute{.stops = *event.route, .time = time});
+  return *found;
 }
 
 std::vector<std::string> Tracker::Readdress(const Event& event, Time now) {
@@ -155,7 +184,11 @@ bool Tracker::TakeOver(const std::string& key, const std::string& address, Time 
       return IsWithin(address, one.first) || IsWithin(one.first, address);
     };
     if (std::erase_if(left, overlaps) == 0) continue;
-    if (rival.position.addresses && rival.position.addresses->time > time) return false;
+    if (users_.at(key).admitted && !rival.admitted) return false;
+    if (rival.position.addresses && rival.position.addresses->time > time &&
+        rival.admitted == users_.at(key).admitted) {
+      return false;
+    }
     rival.position.addresses = {.since = left, .time = time, .declared = rival.address};
     Reclaim(other, affected);
   }
@@ -189,6 +222,11 @@ std::vector<std::string> Tracker::Adopt(const std::string& key, const std::strin
     affected.push_back(key);
   }
   known.last_request = std::max(before.last_request, position.last_request);
+  known.route = before.route;
+  if (position.route && (!known.route || known.route->time < position.route->time)) {
+    known.route = position.route;
+    affected.push_back(key);
+  }
   known.addresses = before.addresses;
   if (position.addresses && position.addresses->declared == user->second.address &&
       (!known.addresses || known.addresses->time < position.addresses->time ||

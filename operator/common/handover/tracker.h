@@ -23,15 +23,16 @@ struct Registration {
   Declarations identities;
   std::string address;  // which of them is its address, if any
   std::string manual_cell;
-  Position stored;  // where to start from, if the tracker does not know this user yet
+  bool admitted = false;  // by a feed, and so not declared by anybody
+  Position stored;        // where to start from, if the tracker does not know this user yet
 };
 
 enum class Effect : uint8_t {
   kMoved,
   kStayed,
-  kWarned,       // a handover is in preparation, or no longer
-  kStale,        // older than the user's latest report
-  kReaddressed,  // the event has only addresses
+  kWarned,     // a handover is in preparation, or no longer
+  kStale,      // older than the user's latest report
+  kUnlocated,  // the event has only addresses or a route
   kUnknownUser,
   kFromTheFuture,
 };
@@ -53,7 +54,12 @@ class Tracker {
   std::vector<std::string> Register(const Registration& user, Time now);
   std::vector<std::string> Forget(const std::string& key);
 
+  // The key of the event's user. Empty if there is none.
+  std::string UserOf(const Event& event) const;
+  // A fix must have been turned into a cell.
   Receipt Report(const Event& event, Time now);
+  // Takes the event's route, unless a later one is known. Returns the user's key if it did.
+  std::optional<std::string> Reroute(const Event& event, Time now);
 
   // Takes the addresses that the event gives its user. Others in that namespace lose them, unless
   // they were reported later; another namespace keeps what it holds. Returns the users affected.
@@ -82,6 +88,7 @@ class Tracker {
     Time created;
     Declarations declared;
     std::string address;  // the declared one
+    bool admitted = false;
     Position position;
   };
 

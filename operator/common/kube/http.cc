@@ -9,25 +9,29 @@
 #include <exception>
 #include <utility>
 
+#include "base/owned.h"
 #include "base/text.h"
 #include "kube/proxy.h"
 
 namespace edgeroam::kube {
 namespace {
 
-template <auto kFree>
-struct Deleter {
-  void operator()(auto* pointer) const { kFree(pointer); }
-};
-
-using StringList = std::unique_ptr<curl_slist, Deleter<curl_slist_free_all>>;
-using CurlString = std::unique_ptr<char, Deleter<curl_free>>;
+using StringList = Owned<curl_slist, curl_slist_free_all>;
+using CurlString = Owned<char, curl_free>;
 using CurlLong = long;  // NOLINT(google-runtime-int): libcurl's options are variadic.
 
 constexpr CurlLong kBulkBuffer = 128 << 10;
 
 void Append(StringList& list, const std::string& line) {
   list.reset(curl_slist_append(list.release(), line.c_str()));
+}
+
+bool IsHangUp(CURLcode result) {
+  constexpr std::array kResults{CURLE_GOT_NOTHING,       CURLE_HTTP2,
+                                CURLE_HTTP2_STREAM,      CURLE_SEND_ERROR,
+                                CURLE_RECV_ERROR,        CURLE_UNSUPPORTED_PROTOCOL,
+                                CURLE_WEIRD_SERVER_REPLY};
+  return std::ranges::count(kResults, result) > 0;
 }
 
 // One request in flight. libcurl keeps pointers into this until the handle is reset.
@@ -60,7 +64,9 @@ class Transfer {
   Response Finish(CURLcode result) {
     if (thrown_) std::rethrow_exception(thrown_);
     if (result != CURLE_OK) {
-      throw TransportError(error_.front() != '\0' ? error_.data() : curl_easy_strerror(result));
+      const char* why = error_.front() != '\0' ? error_.data() : curl_easy_strerror(result);
+      if (Status() == 0 && IsHangUp(result)) throw HungUp(why);
+      throw TransportError(why);
     }
     return Head();
   }
@@ -224,7 +230,7 @@ class Transfer {
 
   CURL* curl_;
   const Request& request_;
-  std::unique_ptr<CURLU, Deleter<curl_url_cleanup>> url_{curl_url()};
+  Owned<CURLU, curl_url_cleanup> url_{curl_url()};
   StringList headers_;
   StringList connect_to_;
   std::array<char, CURL_ERROR_SIZE> error_{};
@@ -264,8 +270,8 @@ class HttpClient::Connection {
   }
 
  private:
-  std::unique_ptr<CURLM, Deleter<curl_multi_cleanup>> multi_{curl_multi_init()};
-  std::unique_ptr<CURL, Deleter<curl_easy_cleanup>> easy_{curl_easy_init()};
+  Owned<CURLM, curl_multi_cleanup> multi_{curl_multi_init()};
+  Owned<CURL, curl_easy_cleanup> easy_{curl_easy_init()};
 };
 
 class HttpClient::Stream final : public Download {

@@ -51,6 +51,12 @@ class TransportError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The server took the connection, and closed it or spoke another protocol before it answered.
+class HungUp : public TransportError {
+ public:
+  using TransportError::TransportError;
+};
+
 // A response that is read at the caller's pace, in little memory. Not thread-safe.
 class Download {
  public:

@@ -45,15 +45,55 @@ Geography::Geography(std::vector<SitePtr> sites, const std::vector<NodePtr>& nod
     for (const std::string& cell : site(id).cells) by_cell_.emplace(cell, id);
   }
   AddNodes(nodes);
-  // Agents write hexadecimal ids in lower case, and people often do not.
+  AddLooseCells();
+  AddLocator();
+  AddMeasuredLinks(measured);
+}
+
+model::SiteId Geography::OfCell(const std::string& cell) const {
+  const model::SiteId exact = Find(by_cell_, cell);
+  if (exact != model::kNoSite) return exact;
+  for (const std::string& name : handover::LooseNamesOf(cell)) {
+    if (const model::SiteId id = Find(by_access_point_, name); id != model::kNoSite) return id;
+  }
+  return model::kNoSite;
+}
+
+model::SiteId Geography::OfFix(const handover::Fix& fix, model::SiteId last) const {
+  return locator_.Follow(last, {.latitude = fix.latitude, .longitude = fix.longitude},
+                         fix.accuracy);
+}
+
+std::string Geography::FirstCellOf(model::SiteId id) const {
+  const std::vector<std::string>& cells = site(id).cells;
+  const auto own =
+      std::ranges::find_if(cells, [&](const auto& cell) { return OfCell(cell) == id; });
+  return own == cells.end() ? "" : *own;
+}
+
+// Agents write hexadecimal ids in lower case, and people often do not. Vendors write an access
+// point's MAC address in many ways, with and without its network's name.
+void Geography::AddLooseCells() {
+  Index without_network;
   for (model::SiteId id = 0; id < size(); ++id) {
     for (const std::string& cell : site(id).cells) {
       if (handover::ParseNetwork(cell.substr(0, cell.rfind('-')))) {
         by_cell_.emplace(ToLower(cell), id);
       }
+      const std::vector<std::string> names = handover::LooseNamesOf(cell);
+      if (!names.empty()) by_access_point_.emplace(names.front(), id);
+      if (names.size() > 1) without_network.emplace(names.back(), id);
     }
   }
-  AddMeasuredLinks(measured);
+  by_access_point_.merge(without_network);
+}
+
+void Geography::AddLocator() {
+  std::vector<std::optional<model::Location>> locations = map_.locations;
+  for (model::SiteId id = 0; id < size(); ++id) {
+    if (site(id).cloud || FirstCellOf(id).empty()) locations[id].reset();
+  }
+  locator_ = model::Locator(std::move(locations));
 }
 
 void Geography::AddNodes(const std::vector<NodePtr>& nodes) {

@@ -14,7 +14,8 @@
 
 #include "cluster/cluster.h"
 #include "cluster/links.h"
-#include "model/topology.h"
+#include "handover/fix.h"
+#include "model/locator.h"
 
 namespace edgeroam::controller {
 
@@ -31,7 +32,11 @@ class Geography {
   const std::vector<NodePtr>& nodes(model::SiteId id) const { return nodes_[id]; }
 
   model::SiteId Named(const std::string& name) const { return Find(by_name_, name); }
-  model::SiteId OfCell(const std::string& cell) const { return Find(by_cell_, cell); }
+  model::SiteId OfCell(const std::string& cell) const;
+  // The nearest edge site, or `last` until the fix is clearly nearer to another.
+  model::SiteId OfFix(const handover::Fix& fix, model::SiteId last = model::kNoSite) const;
+  // The first cell that is the site's own. Empty if older sites have all of them.
+  std::string FirstCellOf(model::SiteId id) const;
   // The oldest site whose pool has the node.
   model::SiteId OfNode(const std::string& node) const { return Find(by_node_, node); }
   // The name of the site of the node that the pod runs on. Empty if there is none.
@@ -51,6 +56,8 @@ class Geography {
   using Index = std::unordered_map<std::string, model::SiteId>;
 
   static model::SiteId Find(const Index& index, const std::string& key);
+  void AddLooseCells();
+  void AddLocator();
   void AddNodes(const std::vector<NodePtr>& nodes);
   void AddMeasuredLinks(const Links& measured);
 
@@ -60,6 +67,8 @@ class Geography {
   Index by_name_;
   Index by_cell_;
   Index by_node_;
+  Index by_access_point_;  // by handover::LooseNamesOf
+  model::Locator locator_;
   std::set<std::string> silent_nodes_;
   std::set<model::SiteId> with_silent_nodes_;
   bool mostly_silent_ = false;

@@ -41,7 +41,8 @@ Leader::Leader(const kube::Config& config, const Options& options, Metrics& metr
       status_client_(config, Fenced(options.requests_per_second / 4)),
       users_client_(config, Fenced(options.requests_per_second / 4)),
       spares_client_(config, Fenced(options.requests_per_second / 4)),
-      secrets_client_(config, Fenced(options.requests_per_second / 4)) {}
+      secrets_client_(config, Fenced(options.requests_per_second / 4)),
+      registrar_client_(config, Fenced(options.requests_per_second / 4)) {}
 
 kube::ClientOptions Leader::Fenced(double requests_per_second) {
   return {.field_manager = std::string(api::kFieldManager),
@@ -89,12 +90,16 @@ Queues Leader::MakeQueues() {
       .geography = {"geography", [this](Key) { return triggers_.SpreadGeography(); }, clock_},
       .shard = {"shard", [this](Key) { return shard_.Reclaim(moves_client_); }, clock_},
       .webhook = {"webhook", [this](Key) { return RegisterWebhook(); }, clock_},
-      .secrets = {"secrets", [this](Key key) { return secrets_.Publish(key); }, clock_}};
+      .secrets = {"secrets", [this](Key key) { return secrets_.Publish(key); }, clock_},
+      .registrar = {"admitted-users", [this](Key key) { return registrar_.Reconcile(key); },
+                    clock_}};
 }
 
 std::vector<Leader::Route> Leader::Routes() {
   using Body = std::string_view;
-  const auto handovers = [this](Body body) { return Ingest(body); };
+  const auto handovers = [this](Ingester::Sender sender) {
+    return [this, sender](Body body) { return Ingest(body, sender); };
+  };
   const auto loads = [this](Body body) {
     std::string reply = TakeLoads(cluster_, loads_, body, clock_.Now());
     triggers_.OnLoads();
@@ -119,7 +124,7 @@ std::vector<Leader::Route> Leader::Routes() {
   };
   using enum Route::Audience;
   return {
-      {"POST", "/v1/handovers", kFeeds, handovers},
+      {"POST", "/v1/handovers", kFeeds, handovers(Ingester::Sender::kOther)},
       {"POST", "/v1/loads", kFeeds, loads},
       {"GET", "/v1/routes", kFeeds, [this](Body) { return RenderRoutes(cluster_, decisions_); }},
       {"GET", "/v1/unknown", kFeeds, [this](Body) { return ingester_.RenderUnknown(); }},
@@ -128,7 +133,7 @@ std::vector<Leader::Route> Leader::Routes() {
       {"POST", "/v1/explain", kFeeds, explain},
       {"POST", directory::kWatchPath, kAgents,
        [this](Body body) { return WatchDirectory(directory_, body, stop_); }},
-      {"POST", directory::kHandoversPath, kAgents, handovers},
+      {"POST", directory::kHandoversPath, kAgents, handovers(Ingester::Sender::kAgent)},
       {"POST", directory::kLoadsPath, kAgents, loads},
       {"POST", directory::kLinksPath, kAgents, links},
       {"POST", directory::kActivityPath, kAgents, activity},
@@ -160,6 +165,7 @@ void Leader::Run(const std::string& versions, std::span<const replica::Record> i
   triggers_.Start();
   Adopt(inherited);
   queues_.webhook.Add("all");
+  queues_.registrar.Add(Registrar::kSweep);
 
   const auto publish = [this] {
     while (queues_.directory.RunOne()) {
@@ -248,14 +254,26 @@ uint64_t Leader::Adopt(std::span<const replica::Record> records) {
   return mark;
 }
 
-std::string Leader::Ingest(std::string_view body) {
-  const Instant received = clock_.Monotonic();
-  IngestResult result = ingester_.Ingest(body, clock_.Now());
+uint64_t Leader::Spread(const IngestResult& result, Instant received) {
   uint64_t mark = 0;
   for (const auto* users : {&result.moved, &result.stayed, &result.warned, &result.readdressed}) {
     mark = backlog_.Note(*users);
   }
   triggers_.OnHandovers(result, received);
+  return mark;
+}
+
+// No copy is awaited: their agent sends them again to a new leader.
+void Leader::IngestForAdmitted(std::span<const handover::Event> events) {
+  std::string body;
+  for (const handover::Event& event : events) body += handover::FormatEvent(event);
+  Spread(ingester_.Ingest(body, clock_.Now(), Ingester::Sender::kAgent), clock_.Monotonic());
+}
+
+std::string Leader::Ingest(std::string_view body, Ingester::Sender sender) {
+  const Instant received = clock_.Monotonic();
+  IngestResult result = ingester_.Ingest(body, clock_.Now(), sender);
+  const uint64_t mark = Spread(result, received);
   // A leader that is retiring may have missed this batch in what it saves.
   if (!backlog_.AwaitCopies(mark, kCopyPatience, stop_) || !ready()) {
     throw std::runtime_error("the events could not be copied to a standby");

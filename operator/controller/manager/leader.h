@@ -19,6 +19,7 @@
 #include "replica/backlog.h"
 #include "routes/publisher.h"
 #include "status/service_reporter.h"
+#include "users/registrar.h"
 
 namespace edgeroam::controller {
 
@@ -72,7 +73,10 @@ class Leader {
   kube::Result StoreUser(kube::Client& client, const std::string& key);
   std::optional<replica::Record> RecordOf(const std::string& user_key) const;
   uint64_t Adopt(std::span<const replica::Record> records);
-  std::string Ingest(std::string_view body);
+  std::string Ingest(std::string_view body, Ingester::Sender sender);
+  void IngestForAdmitted(std::span<const handover::Event> events);
+  // Returns a mark of the backlog that is past the result.
+  uint64_t Spread(const IngestResult& result, Instant received);
   void StorePositions();
   void StoreCheckpoints();
 
@@ -97,6 +101,7 @@ class Leader {
   kube::Client users_client_;
   kube::Client spares_client_;
   kube::Client secrets_client_;
+  kube::Client registrar_client_;
   kube::EventRecorder events_{status_client_, std::string(api::kFieldManager)};
 
   // Observe.
@@ -108,7 +113,15 @@ class Leader {
   Links links_;
   GeographyCache geography_{cluster_, links_};
   handover::Tracker tracker_;
-  Ingester ingester_{tracker_, geography_, metrics_};
+  Registrar registrar_{options_.user_rules,
+                       shard_.selector(),
+                       registrar_client_,
+                       cluster_.users,
+                       tracker_,
+                       {.due = [this](const std::string& key) { queues_.registrar.Add(key); },
+                        .admitted = std::bind_front(&Leader::IngestForAdmitted, this)}};
+  Ingester ingester_{tracker_, geography_, metrics_,
+                     std::bind_front(&Registrar::Admit, &registrar_)};
   replica::Backlog backlog_{std::bind_front(&Leader::RecordOf, this), clock_};
   Loads loads_;
   MoveHistory history_;

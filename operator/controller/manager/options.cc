@@ -23,6 +23,20 @@ void DeclarePorts(CLI::App& app, const std::string& flag, const std::string& fie
       flag, read, "The ports that gateways offer for " + field + ", as FIRST-LAST, or 0 for none");
 }
 
+void DeclareUserRules(CLI::App& app, std::vector<UserRule>& rules) {
+  const auto read = [&rules](const std::vector<std::string>& texts) {
+    try {
+      for (const std::string& text : texts) rules.push_back(UserRule::Parse(text));
+    } catch (const InputError& error) {
+      throw CLI::ValidationError("--admit", error.what());
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(
+      "--admit", read,
+      "A feed that may admit unknown users, as JSON with feed, namespace, labels, limit and "
+      "expireSeconds; it may be repeated");
+}
+
 void Declare(CLI::App& app, Options& options) {
   app.option_defaults()->always_capture_default();
   app.set_version_flag("--version", EDGEROAM_VERSION);
@@ -73,6 +87,7 @@ void Declare(CLI::App& app, Options& options) {
                  "The image that has edgeroam-launcher, for services with a state directory");
   app.add_option("--backup-endpoint", options.offer.backup_endpoints,
                  "An S3-compatible store that services may name; it may be repeated");
+  DeclareUserRules(app, options.user_rules);
   DeclarePorts(app, "--gateway-tcp-ports", "tcpPort", options.offer.tcp_ports);
   DeclarePorts(app, "--gateway-udp-ports", "udpPort", options.offer.udp_ports);
   app.add_option("--log-level", options.log.level)

@@ -5,11 +5,13 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/log.h"
 #include "kube/config.h"
 #include "routes/offer.h"
 #include "server/server.h"
+#include "users/rule.h"
 
 namespace edgeroam::controller {
 
@@ -27,6 +29,7 @@ struct Options {
   int workers = 8;
   double requests_per_second = 200;
   Offer offer;
+  std::vector<UserRule> user_rules;
 
   server::Server::Options ingest{
       .listener = {.address = "0.0.0.0", .port = 8443, .connections = 4096}};

@@ -267,6 +267,7 @@ void Triggers::OnUser(const api::MobileUser* before, const api::MobileUser* afte
                                  .identities = after->Declared(clock_.Now()),
                                  .address = after->address,
                                  .manual_cell = after->cell,
+                                 .admitted = !after->admitted_by().empty(),
                                  .stored = after->stored_position},
                                 clock_.Now())
             : tracker_.Forget(key);
@@ -285,6 +286,10 @@ void Triggers::OnUser(const api::MobileUser* before, const api::MobileUser* afte
     };
     if (!selects(before) && !selects(after)) continue;
     changes_.Note(&Changes::instances, service->meta.key() + "/" + Either(before, after).meta.name);
+    // A move may be waiting for a handover of the old route's.
+    if (before && after && before->route != after->route) {
+      OnInstance(service->meta.key() + "/" + after->meta.name);
+    }
   }
   Replan();
 }

@@ -19,8 +19,9 @@ namespace edgeroam::controller {
 
 struct Queues {
   auto All() {
-    return std::array{&plan,        &instances, &services,  &sites, &users,   &policies, &spares,
-                      &checkpoints, &directory, &geography, &shard, &webhook, &secrets};
+    return std::array{&plan,     &instances, &services,    &sites,     &users,
+                      &policies, &spares,    &checkpoints, &directory, &geography,
+                      &shard,    &webhook,   &secrets,     &registrar};
   }
 
   kube::WorkQueue plan;  // has a single key
@@ -36,6 +37,7 @@ struct Queues {
   kube::WorkQueue shard;      // likewise
   kube::WorkQueue webhook;    // likewise
   kube::WorkQueue secrets;    // by service
+  kube::WorkQueue registrar;
 };
 
 // Thread-safe.

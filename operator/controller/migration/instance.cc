@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cluster/constraints.h"
+#include "cluster/journey.h"
 #include "cluster/movability.h"
 #include "cluster/spares.h"
 #include "workload/kinds.h"
@@ -121,13 +122,16 @@ AwaitedHandover Observer::HandoverOf(const Instance& instance) const {
   if (!move || !move->awaits || move->rollback || HasSwitched(instance.pods)) return {};
   const Geography& geography = *instance.geography;
   const model::SiteId site = geography.Named(move->awaits->site);
-  const handover::Position position =
-      tracker_.Locate(kube::ObjectKey(instance.id.ns, move->awaits->user));
+  const std::string key = kube::ObjectKey(instance.id.ns, move->awaits->user);
+  const handover::Position position = tracker_.Locate(key);
   if (geography.OfCell(position.cell) == site) return {};
-  const bool expected =
-      geography.OfCell(position.expected_cell) == site && instance.now < position.expected_until;
+  const auto user = cluster_.users.Get(key);
+  const Journey journey = user ? Journey::Of(*user, position, geography, instance.now) : Journey();
+  // A new route may have put the handover off.
+  const bool expected = journey.next_site == site && instance.now < journey.given_up &&
+                        journey.due < instance.now + instance.service->move.timeout;
   return {.state = expected ? AwaitedHandover::kPending : AwaitedHandover::kCancelled,
-          .until = position.expected_until};
+          .until = journey.given_up};
 }
 
 }  // namespace edgeroam::controller

@@ -36,14 +36,18 @@ class UserReader {
       // An instance whose user cannot be located just now stays as it is.
       return desired.workload && (heard || in_grace);
     }
+    Journey journey = Journey::Of(user, position, geography, round_.now);
+    Lasts(journey.next_change);
+    // Slow applications have a long timeout, and so get more notice.
+    const bool imminent =
+        journey.next_site != model::kNoSite && !Lasts(journey.due - (service.move.timeout / 4));
     desired.users.push_back({.name = user.meta.name,
                              .id = model::IdOf(user.meta.uid),
                              .site = site,
-                             .expected = Lasts(position.expected_until)
-                                             ? geography.OfCell(position.expected_cell)
-                                             : model::kNoSite,
+                             .expected = imminent ? journey.next_site : model::kNoSite,
                              .demand = user.demand,
-                             .since = position.since});
+                             .since = position.since,
+                             .ahead = std::move(journey.ahead)});
     return true;
   }
 

@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "cluster/journey.h"
 #include "handover/tracker.h"
 #include "planning/decisions.h"
 #include "planning/outages.h"
@@ -21,9 +22,10 @@ struct ActiveUser {
   std::string name;
   model::Id id = 0;
   model::SiteId site = model::kNoSite;
-  model::SiteId expected = model::kNoSite;  // where a handover in preparation leads
+  model::SiteId expected = model::kNoSite;  // where a handover that is about to happen leads
   double demand = 1;
-  Time since;  // its last handover
+  Time since;              // its last handover
+  model::Itinerary ahead;  // as in Journey
 
   bool operator==(const ActiveUser&) const = default;
 };

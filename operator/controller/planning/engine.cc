@@ -41,7 +41,19 @@ bool CanStartEarly(const DesiredInstance& desired) {
          workload.MethodFor(desired.service->move).can_wait;
 }
 
-// As if the handovers in preparation had completed. Nothing if there are none.
+// The rest of its route follows from there, unless the site is not the route's next.
+void Arrive(model::User& user, model::SiteId site) {
+  const model::Stop* next = NextChange(user.ahead, std::exchange(user.site, site));
+  if (!next || next->site != site) {
+    user.ahead.clear();
+    return;
+  }
+  const double due = next->slot;
+  user.ahead.erase(user.ahead.begin(), user.ahead.begin() + (next - user.ahead.data()) + 1);
+  for (model::Stop& stop : user.ahead) stop.slot -= due;
+}
+
+// As if the handovers that are about to happen had completed. Nothing if there are none.
 std::optional<model::Snapshot> Ahead(const SnapshotView& view) {
   std::optional<model::Snapshot> ahead;
   for (size_t i = 0; i < view.entries.size(); ++i) {
@@ -49,7 +61,7 @@ std::optional<model::Snapshot> Ahead(const SnapshotView& view) {
     if (!CanStartEarly(desired)) continue;
     if (!ahead) ahead = view.snapshot;
     model::Instance& instance = ahead->instances[i];
-    ahead->users[instance.users.front()].site = desired.users.front().expected;
+    Arrive(ahead->users[instance.users.front()], desired.users.front().expected);
     instance.held = instance.gave_way = false;  // Both last only until a user moves.
   }
   return ahead;
@@ -351,10 +363,12 @@ void Engine::PlaceSpares(const Round& round, PlanningResult& result) {
 
   for (size_t p = 0; p < view.pools.size(); ++p) {
     const policy::SparePool& pool = view.pools[p];
-    // A move that has been decided on may wait for its turn, and its spare has to wait with it.
+    // A move that has been decided on may wait for its turn, and claims its spare only after it has
+    // begun. The spare has to wait with it.
     policy::SpareCounts awaited(counts[p].size());
     for (const size_t i : pool.instances) {
-      if (plan[i].site == kNoSite || plan[i].site == view.entries[i]->site) continue;
+      const SnapshotEntry& entry = *view.entries[i];
+      if (plan[i].site == kNoSite || (plan[i].site == entry.site && !entry.awaits_spare)) continue;
       awaited[plan[i].site] = std::min(pool.most, awaited[plan[i].site] + pool.replicas);
     }
     SparesBySite& wanted = result.spares[view.pool_services[p]->meta.key()];

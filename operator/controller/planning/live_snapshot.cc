@@ -22,6 +22,13 @@ int IndexOf(const Profile* profile, std::map<const Profile*, int>& indices,
   return entry->second;
 }
 
+model::Itinerary InSlots(model::Itinerary stops, Time now, Duration slot) {
+  for (model::Stop& stop : stops) {
+    stop.slot = (stop.slot - ToSeconds(now.time_since_epoch())) / ToSeconds(slot);
+  }
+  return stops;
+}
+
 void AddLoad(const Loads& loads, const Geography& geography, const DesiredInstance& desired,
              model::Instance& instance) {
   Load load = loads.Of(*desired.service);
@@ -44,7 +51,9 @@ LiveSnapshot::LiveSnapshot(const PlanningInputs& inputs, PolicyPtr policy, const
       policy_(std::move(policy)),
       geography_(round.geography),
       empty_{.topology = std::move(topology),
-             .links = geography_->map().Limits(ToSeconds(policy_->slot))},
+             .links = geography_->map().Limits(ToSeconds(policy_->slot)),
+             .route_slack = ToSeconds(Journey::kSlack) / ToSeconds(policy_->slot)},
+      now_(round.now),
       profiles_(inputs.ledger, inputs.history, *geography_, *policy_),
       rooms_(inputs.ledger, *geography_, profiles_) {
   for (SiteId id = 0; id < geography_->size(); ++id) {
@@ -77,6 +86,7 @@ LiveSnapshot::LiveSnapshot(const PlanningInputs& inputs, PolicyPtr policy, const
 
 LiveSnapshot::Delta LiveSnapshot::Update(const Round& round, const Changes& changes,
                                          std::map<std::string, Scope> scopes) {
+  now_ = round.now;
   Delta delta;
   Sites stale;
   for (const std::string& node : changes.nodes) {
@@ -222,8 +232,10 @@ SnapshotView LiveSnapshot::ViewOfAll() {
 const SnapshotView& LiveSnapshot::ViewOf(std::span<SnapshotEntry* const> entries) {
   std::vector<model::Site> sites = std::move(few_.snapshot.sites);
   if (sites.empty()) sites = empty_.sites;
-  SnapshotView& view = few_ = {
-      .snapshot = {.topology = empty_.topology, .sites = std::move(sites), .links = empty_.links}};
+  SnapshotView& view = few_ = {.snapshot = {.topology = empty_.topology,
+                                            .sites = std::move(sites),
+                                            .links = empty_.links,
+                                            .route_slack = empty_.route_slack}};
   std::map<const Profile*, int> profiles;
   Add(entries, profiles, view);
   for (model::Site& site : view.snapshot.sites) {
@@ -271,7 +283,10 @@ void LiveSnapshot::Add(std::span<SnapshotEntry* const> entries,
       const auto [known, added] = users.emplace(user.id, static_cast<int>(snapshot.users.size()));
       if (added) {
         view.user_names.push_back(&user.name);
-        snapshot.users.push_back({.site = user.site, .demand = user.demand, .id = user.id});
+        snapshot.users.push_back({.site = user.site,
+                                  .demand = user.demand,
+                                  .id = user.id,
+                                  .ahead = InSlots(user.ahead, now_, policy_->slot)});
       }
       instance.users.push_back(known->second);
     }

@@ -94,6 +94,7 @@ class LiveSnapshot {
   const PolicyPtr policy_;
   const std::shared_ptr<const Geography> geography_;
   model::Snapshot empty_;     // its sites have no capacities
+  Time now_;                  // of the last update
   SnapshotView few_;          // the last of ViewOf, whose sites are used again
   std::vector<bool> closed_;  // by site
   std::multimap<std::string, model::SiteId> sites_of_node_;

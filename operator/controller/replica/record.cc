@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <nlohmann/json.hpp>
 #include <optional>
 
 #include "base/text.h"
+#include "handover/untrusted_json.h"
 
 namespace edgeroam::replica {
 namespace {
@@ -39,6 +41,11 @@ void PutAddresses(std::string& out, const std::optional<handover::ReportedAddres
   }
 }
 
+void PutRoute(std::string& out, const handover::ReportedRoute& route) {
+  PutTime(out, route.time);
+  Put(out, Dump(handover::RouteToJson(route.stops)));
+}
+
 class Reader {
  public:
   explicit Reader(std::string_view text) : rest_(text) {}
@@ -70,6 +77,14 @@ class Reader {
       since = OptionalTime().value_or(Time());
     }
     return addresses;
+  }
+
+  std::shared_ptr<const handover::ReportedRoute> Route() {
+    const std::optional<Time> time = OptionalTime();
+    if (!time) return nullptr;
+    handover::ReportedRoute route{.time = *time};
+    route.stops = handover::ReadRoute(handover::ParseUntrusted(Field()));
+    return std::make_shared<const handover::ReportedRoute>(std::move(route));
   }
 
   bool at_end_of_record() const { return rest_.starts_with('\n'); }
@@ -109,6 +124,11 @@ std::string EncodeRecords(std::span<const Record> records) {
     PutTime(out, position.expected_until);
     PutTime(out, position.last_request);
     PutAddresses(out, position.addresses);
+    if (position.route) {
+      PutRoute(out, *position.route);
+    } else {
+      PutTime(out, std::nullopt);
+    }
     out += '\n';
   }
   return out;
@@ -131,6 +151,7 @@ std::vector<Record> DecodeRecords(std::string_view text) {
     if (reader.at_end_of_record()) continue;  // as 0.1.0 writes it
     position.last_request = reader.OptionalTime();
     position.addresses = reader.Addresses();
+    if (!reader.at_end_of_record()) position.route = reader.Route();
   }
   return records;
 }

@@ -11,7 +11,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr size_t kHandedBackAtOnce = 2000;
+constexpr size_t kBytesHandedBackAtOnce = 512 << 10;
 
 }  // namespace
 
@@ -139,11 +139,13 @@ bool Standby::HandBack() {
   for (const auto& [key, record] : records_) held.push_back(record);
   uint64_t mark = 0;
   for (std::span rest(held); !rest.empty();) {
-    const auto batch = rest.first(std::min(rest.size(), kHandedBackAtOnce));
-    const auto response = Forward("POST", kHandBackPath, EncodeRecords(batch));
+    std::string body;
+    for (; !rest.empty() && body.size() < kBytesHandedBackAtOnce; rest = rest.subspan(1)) {
+      body += EncodeRecords(rest.first(1));
+    }
+    const auto response = Forward("POST", kHandBackPath, body);
     if (!response || response->status != 200) return false;
     mark = IntAt(Json::parse(response->body), {"mark"});
-    rest = rest.subspan(batch.size());
   }
   for (auto& [key, record] : records_) record.number = mark;
   oldest_ = 0;

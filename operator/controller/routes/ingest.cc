@@ -11,61 +11,94 @@
 
 namespace edgeroam::controller {
 
-IngestResult Ingester::Ingest(std::string_view body, Time now) {
+namespace {
+
+std::optional<api::Problem> CheckFix(const handover::Event& event, Time now) {
+  if (!event.fix) return std::nullopt;
+  const auto refusal = handover::FixLimits().Refuse(*event.fix, now - event.time.value_or(now));
+  if (!refusal) return std::nullopt;
+  return api::Problem(refusal->cause, refusal->message);
+}
+
+}  // namespace
+
+// Turns a fix into a cell.
+std::optional<api::Problem> Ingester::Locate(handover::Event& event, const Geography& geography) {
+  if (event.fix) {
+    const std::string cell = tracker_.Locate(tracker_.UserOf(event)).cell;
+    const model::SiteId last = geography.OfCell(cell);
+    const model::SiteId site = geography.OfFix(*event.fix, last);
+    if (site == model::kNoSite) return {{"UnknownCell", "no EdgeSite has a location"}};
+    event.cell = site == last ? cell : geography.FirstCellOf(site);
+    event.fix.reset();
+  } else if (!event.cell.empty() && geography.OfCell(event.cell) == model::kNoSite) {
+    unknown_cells_.Note(event.cell);
+    return {{"UnknownCell", "no EdgeSite lists cell " + event.cell}};
+  }
+  return std::nullopt;
+}
+
+std::optional<api::Problem> Ingester::Take(handover::Event& event, const Geography& geography,
+                                           Time now, IngestResult& result) {
   using handover::Effect;
+  std::optional<api::Problem> problem = Locate(event, geography);
+  const auto [effect, key, was_warned] =
+      problem ? handover::Tracker::Receipt{.effect = Effect::kUnlocated}
+              : tracker_.Report(event, now);
+  // The old address is somebody else's now, and the route is news, whatever becomes of the rest.
+  std::ranges::move(tracker_.Readdress(event, now), std::back_inserter(result.readdressed));
+  if (const std::optional<std::string> rerouted = tracker_.Reroute(event, now)) {
+    result.warned.push_back(*rerouted);
+    result.readdressed.push_back(*rerouted);
+  }
+  if (was_warned || effect == Effect::kWarned) result.warned.push_back(key);
+  switch (effect) {
+    case Effect::kMoved:
+    case Effect::kStayed:
+      (effect == Effect::kMoved ? result.moved : result.stayed).push_back(key);
+      break;
+    case Effect::kWarned:
+    case Effect::kUnlocated:
+      break;
+    case Effect::kStale:
+      return {{"Stale", "a later report of " + event.user + " has been accepted"}};
+    case Effect::kUnknownUser:
+      problem = api::Problem("UnknownUser", "no MobileUser is known as " + event.user);
+      if (!event.feed.empty() && admit_) problem = admit_(event);
+      if (problem) unknown_users_.Note(event.user);
+      break;
+    case Effect::kFromTheFuture:
+      return {{"FutureTime", "time is more than 5 minutes ahead of the operator's clock"}};
+  }
+  return problem;
+}
+
+IngestResult Ingester::Ingest(std::string_view body, Time now, Sender sender) {
   const auto geography = geography_.Get();
-  const std::vector<handover::Entry> entries = handover::ParseEvents(body);
+  std::vector<handover::Entry> entries = handover::ParseEvents(body);
 
   IngestResult result;
   std::map<std::string, int> counts;
   int accepted = 0;
   std::string rejected;  // as text, which takes a fraction of the memory
   for (size_t index = 0; index < entries.size(); ++index) {
-    const auto& [event, error] = entries[index];
-    const auto reject = [&](const std::string& reason, const std::string& message) {
-      ++counts[reason];
-      if (!rejected.empty()) rejected += ',';
-      rejected += Dump({{"index", index}, {"reason", reason}, {"message", message}});
-    };
+    auto& [event, error] = entries[index];
+    std::optional<api::Problem> problem;
     if (!error.empty()) {
-      reject("Malformed", error);
+      problem = api::Problem("Malformed", error);
+    } else if (sender == Sender::kOther) {
+      event.feed.clear();
+      problem = CheckFix(event, now);
+    }
+    if (!problem) problem = Take(event, *geography, now, result);
+    if (!problem) {
+      ++accepted;
       continue;
     }
-    // The old address is somebody else's now, whatever becomes of the rest of the event.
-    const auto readdress = [&] {
-      std::ranges::move(tracker_.Readdress(entries[index].event, now),
-                        std::back_inserter(result.readdressed));
-    };
-    if (!event.cell.empty() && geography->OfCell(event.cell) == model::kNoSite) {
-      readdress();
-      unknown_cells_.Note(event.cell);
-      reject("UnknownCell", "no EdgeSite lists cell " + event.cell);
-      continue;
-    }
-    const auto [effect, key, was_warned] = tracker_.Report(event, now);
-    readdress();
-    if (was_warned || effect == Effect::kWarned) result.warned.push_back(key);
-    switch (effect) {
-      case Effect::kMoved:
-      case Effect::kStayed:
-        ++accepted;
-        (effect == Effect::kMoved ? result.moved : result.stayed).push_back(key);
-        break;
-      case Effect::kWarned:
-      case Effect::kReaddressed:
-        ++accepted;
-        break;
-      case Effect::kStale:
-        reject("Stale", "a later report of " + event.user + " has been accepted");
-        break;
-      case Effect::kUnknownUser:
-        unknown_users_.Note(event.user);
-        reject("UnknownUser", "no MobileUser is known as " + event.user);
-        break;
-      case Effect::kFromTheFuture:
-        reject("FutureTime", "time is more than 5 minutes ahead of the operator's clock");
-        break;
-    }
+    ++counts[problem->reason];
+    if (!rejected.empty()) rejected += ',';
+    rejected +=
+        Dump({{"index", index}, {"reason", problem->reason}, {"message", problem->message}});
   }
   for (const auto& [outcome, count] : counts) metrics_.CountHandovers(outcome, count);
   metrics_.CountHandovers("Accepted", accepted);

@@ -10,18 +10,14 @@
 #include <memory>
 #include <set>
 
+#include "base/owned.h"
 #include "base/text.h"
 
 namespace edgeroam::controller {
 namespace {
 
-template <auto kFree>
-struct Freer {
-  void operator()(auto* pointer) const { kFree(pointer); }
-};
-
-using Bio = std::unique_ptr<BIO, Freer<BIO_free>>;
-using X509Ptr = std::unique_ptr<X509, Freer<X509_free>>;
+using Bio = Owned<BIO, BIO_free>;
+using X509Ptr = Owned<X509, X509_free>;
 
 Bio ReaderOfText(const std::string& text) {
   return Bio(BIO_new_mem_buf(text.data(), static_cast<int>(text.size())));
@@ -40,7 +36,7 @@ std::string Written(auto write) {
 int NoPassphrase(char* /*buffer*/, int /*size*/, int /*writing*/, void* /*context*/) { return -1; }
 
 std::vector<std::string> DnsNamesOf(const X509& certificate) {
-  const std::unique_ptr<GENERAL_NAMES, Freer<GENERAL_NAMES_free>> all(static_cast<GENERAL_NAMES*>(
+  const Owned<GENERAL_NAMES, GENERAL_NAMES_free> all(static_cast<GENERAL_NAMES*>(
       X509_get_ext_d2i(&certificate, NID_subject_alt_name, nullptr, nullptr)));
   std::vector<std::string> names;
   for (int index = 0; all && index < sk_GENERAL_NAME_num(all.get()); ++index) {
@@ -77,11 +73,11 @@ directory::Certificate ReadCertificate(const std::string& chain, const std::stri
     result.chain += Written([&](BIO* out) { PEM_write_bio_X509(out, next.get()); });
     if (!leaf) leaf = std::move(next);
   }
-  const std::unique_ptr<EVP_PKEY, Freer<EVP_PKEY_free>> private_key(
+  const Owned<EVP_PKEY, EVP_PKEY_free> private_key(
       PEM_read_bio_PrivateKey(ReaderOfText(key).get(), nullptr, NoPassphrase, nullptr));
   const bool match = leaf && private_key && X509_check_private_key(leaf.get(), private_key.get());
   // The gateways have the same library, and would refuse the same.
-  const std::unique_ptr<SSL_CTX, Freer<SSL_CTX_free>> server(SSL_CTX_new(TLS_server_method()));
+  const Owned<SSL_CTX, SSL_CTX_free> server(SSL_CTX_new(TLS_server_method()));
   const bool strong = match && SSL_CTX_use_certificate(server.get(), leaf.get()) == 1;
   ERR_clear_error();
   if (!leaf) throw InputError("has no PEM certificate in tls.crt");

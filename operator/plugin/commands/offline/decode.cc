@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <iostream>
 #include <nlohmann/json.hpp>
 
@@ -9,6 +10,8 @@
 #include "base/timestamp.h"
 #include "commands/commands.h"
 #include "commands/output.h"
+#include "handover/accounting.h"
+#include "handover/mapping.h"
 #include "handover/notification.h"
 #include "sim/files/text_file.h"
 
@@ -19,6 +22,8 @@ struct DecodeOptions {
   std::string file;
   std::string radix = "hex";
   std::string network;
+  std::vector<std::string> map;  // FIELD=PATH
+  std::string topic;
   std::string output = "table";
 };
 
@@ -29,20 +34,59 @@ std::string Briefly(Time time) {
   return text.ends_with("000Z") ? text.erase(text.size() - 4, 3) : text;
 }
 
-Row RowOf(const handover::Report& report) {
-  return {report.identities.empty() ? "-" : report.identities.front(),
-          report.cells.empty() ? "-" : Join(report.cells, ","),
-          report.time ? Briefly(*report.time) : "-",
-          report.kind == handover::Report::Kind::kArrived && !report.cells.empty() ? "yes" : "no"};
+// The first four fields are always there.
+Json FieldsOf(const handover::Report& report) {
+  const bool located = !report.cells.empty() || report.fix;
+  Json fields = {
+      {"user", report.identities.empty() ? "-" : report.identities.front()},
+      {"cell", report.cells.empty() ? "-" : Join(report.cells, ",")},
+      {"time", report.time ? Briefly(*report.time) : "-"},
+      {"completed", report.kind == handover::Report::Kind::kArrived && located ? "yes" : "no"}};
+  if (report.fix)
+    fields["position"] = fmt::format("{},{}", report.fix->latitude, report.fix->longitude);
+  if (!located && !report.addresses.empty()) fields["address"] = Join(report.addresses, ",");
+  if (report.route) fields["route"] = fmt::format("{} stops", report.route->size());
+  return fields;
 }
 
-void Print(std::vector<Row> rows, const std::string& format, std::ostream& out) {
+void PrintReports(const std::vector<handover::Report>& reports, const std::string& format,
+                  std::ostream& out) {
   Json list = Json::array();
-  for (const Row& row : rows) {
-    list.push_back({{"user", row[0]}, {"cell", row[1]}, {"time", row[2]}, {"completed", row[3]}});
+  for (const handover::Report& report : reports) list.push_back(FieldsOf(report));
+  if (PrintData(list, format, out)) return;
+  std::vector<Row> rows(list.size() + 1);
+  for (const std::string title :
+       {"USER", "CELL", "TIME", "COMPLETED", "POSITION", "ADDRESS", "ROUTE"}) {
+    const std::string field = ToLower(title);
+    const auto has_it = [&](const Json& fields) { return fields.contains(field); };
+    if (rows.front().size() >= 4 && std::ranges::none_of(list, has_it)) continue;
+    rows.front().push_back(title);
+    for (size_t i = 0; i < list.size(); ++i) rows[i + 1].push_back(StringAt(list[i], {field}, "-"));
   }
-  rows.insert(rows.begin(), {"USER", "CELL", "TIME", "COMPLETED"});
-  if (!PrintData(list, format, out)) PrintTable(rows, out);
+  PrintTable(rows, out);
+}
+
+handover::Mapping MappingOf(const DecodeOptions& options) {
+  Json fields = Json::object();
+  for (const std::string& text : options.map) {
+    const size_t equals = text.find('=');
+    if (equals == std::string::npos) throw InputError("--map " + text + ": expected FIELD=PATH");
+    fields[text.substr(0, equals)] = text.substr(equals + 1);
+  }
+  return handover::Mapping::FromJson(fields);
+}
+
+handover::Notification ReadPayload(const DecodeOptions& options, const handover::Dialect& dialect) {
+  const std::string path = options.file == "-" ? "/dev/stdin" : options.file;
+  const std::string bytes = sim::ReadBytes(path);
+  if (handover::Accounting::IsLikely(bytes)) {
+    handover::Notification notification;
+    notification.Add("RADIUS", [&] { return handover::Accounting::Parse(bytes).ToReport({}); });
+    return notification;
+  }
+  const std::string text = sim::ToText(bytes, path);
+  if (!options.map.empty()) return MappingOf(options).Decode(text, dialect, options.topic);
+  return handover::Decode(text, dialect, {.user = options.topic});
 }
 
 handover::Dialect DialectOf(const DecodeOptions& options) {
@@ -58,8 +102,7 @@ handover::Dialect DialectOf(const DecodeOptions& options) {
 // part cannot be read.
 void Decode(const DecodeOptions& options, std::ostream& out, std::ostream& notes) {
   const handover::Dialect dialect = DialectOf(options);
-  const handover::Notification notification = handover::Decode(
-      sim::ReadTextFile(options.file == "-" ? "/dev/stdin" : options.file), dialect);
+  const handover::Notification notification = ReadPayload(options, dialect);
   std::vector<std::string> errors;
   for (const auto& [cause, message] : notification.omissions) {
     if (handover::IsError(cause)) {
@@ -72,10 +115,16 @@ void Decode(const DecodeOptions& options, std::ostream& out, std::ostream& notes
     notes
         << "note: this looks like OpenAirInterface, some releases of which need --radix decimal\n";
   }
-  std::vector<Row> rows;
-  rows.reserve(notification.reports.size());
-  for (const handover::Report& report : notification.reports) rows.push_back(RowOf(report));
-  if (!rows.empty() || errors.empty()) Print(rows, options.output, out);
+  for (const handover::Report& report : notification.reports) {
+    // A payload in a file is old, and that says nothing of the feed.
+    if (const auto refusal =
+            report.fix ? handover::FixLimits().Refuse(*report.fix, {}) : std::nullopt) {
+      notes << fmt::format("note: {}: {} ({})\n", options.file, refusal->message, refusal->cause);
+    }
+  }
+  if (!notification.reports.empty() || errors.empty()) {
+    PrintReports(notification.reports, options.output, out);
+  }
   if (!errors.empty()) throw InputError(fmt::format("{}: {}", options.file, Join(errors, "; ")));
 }
 
@@ -86,13 +135,16 @@ void AddDecode(Command& root) {
   Command& command = root.AddCommand(
       kPlan, "decode", "Show what an agent makes of a notification from the network",
       "Example:\n  kubectl edgeroam decode report.json --radix decimal --network 001-01");
-  command.Add("file", &options->file, "MEC 012, MEC 013, NEF or AMF, as JSON; - for standard input")
+  command.Add("file", &options->file, "A JSON body or a RADIUS packet; - for standard input")
       .Kind("FILE")
       .Required();
   command.Add("--radix", &options->radix, "Of cell ids that are strings of digits (default hex)")
       .OneOf({"hex", "decimal", "16", "10"})
       .IgnoreCase();
   command.Add("--network,--plmn", &options->network, "MCC-MNC, for cells that come without one");
+  command.Add("--map", &options->map, "FIELD=PATH, as in a feed's map, for JSON of your own")
+      .CommaSeparated();
+  command.Add("--topic", &options->topic, "The MQTT topic that it came on");
   command.AddOutput(&options->output);
   command.run = [options] { Decode(*options, std::cout, std::cerr); };
 }
