@@ -20,7 +20,7 @@ RUN cmake -B build -G Ninja -DBUILD_TESTING=OFF -DEDGEROAM_PLUGIN=OFF \
 FROM ${BASE}
 RUN apt-get update && apt-get install -y --no-install-recommends \
       ca-certificates haproxy \
-      libcpp-httplib0.11 libcurl4 libprometheus-cpp-core1.0 libspdlog1.10 libyaml-cpp0.7 libzstd1 \
+      libcpp-httplib0.11 libcurl4 libmosquitto1 libprometheus-cpp-core1.0 libspdlog1.10 libyaml-cpp0.7 libzstd1 \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build /src/build/bin/ /usr/local/bin/
 COPY agent/gateway/haproxy.cfg agent/gateway/*.lua agent/gateway/*.map agent/gateway/*.list /usr/share/edgeroam/

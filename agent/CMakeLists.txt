@@ -1,7 +1,8 @@
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET libmosquitto)
 
 edgeroam_library(node
-  SOURCES files.cc metrics.cc node_cache.cc node_state.cc
+  SOURCES files.cc metrics.cc node_cache.cc node_state.cc udp_socket.cc
   USES api directory
   PRIVATE PkgConfig::prometheus)
 
@@ -10,9 +11,17 @@ edgeroam_library(uplink
   USES node)
 
 edgeroam_library(feeds
-  SOURCES feed_client.cc feeds.cc settings.cc subscriber.cc subscriptions.cc
+  SOURCES feeds.cc health.cc intake.cc kinds.cc receiver.cc setting_fields.cc settings.cc
+    free5gc/free5gc.cc free5gc/nrf.cc
+    http/authorizer.cc http/connections.cc http/feed_client.cc
+    mqtt/connection.cc mqtt/mqtt.cc
+    open5gs/open5gs.cc
+    poll/listing_reader.cc poll/pages.cc poll/poll.cc poll/poller.cc
+    radius/authenticator.cc radius/radius.cc radius/visits.cc
+    subscriptions/amf.cc subscriptions/api.cc subscriptions/apis.cc subscriptions/mec.cc subscriptions/nef.cc
+    subscriptions/subscriber.cc subscriptions/traffic_influence.cc
   USES server uplink
-  PRIVATE PkgConfig::httplib OpenSSL::SSL)
+  PRIVATE PkgConfig::httplib PkgConfig::mosquitto OpenSSL::SSL)
 
 edgeroam_library(gateway
   SOURCES activity.cc certificates.cc gateway.cc haproxy.cc open_calls.cc owners.cc shutdown.cc slots.cc ssl_store.cc
@@ -21,7 +30,7 @@ edgeroam_library(gateway
   PRIVATE OpenSSL::Crypto)
 
 edgeroam_library(relay
-  SOURCES datagram.cc held_datagrams.cc relay.cc routing.cc seal.cc udp_socket.cc
+  SOURCES datagram.cc held_datagrams.cc relay.cc routing.cc seal.cc
   USES gateway
   PRIVATE OpenSSL::Crypto)
 

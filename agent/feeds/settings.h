@@ -4,39 +4,47 @@
 #define EDGEROAM_AGENT_FEEDS_SETTINGS_H_
 
 #include <chrono>
-#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "base/json.h"
 #include "handover/cell.h"
+#include "handover/fix.h"
 
 namespace edgeroam::agent {
 
-// TrafficInfluence sends nothing to the agent, but is kept up like the others.
-enum class Api : uint8_t { kNone, kMec012, kMec013, kNef, kAmf, kTrafficInfluence };
+class FeedSource;
+struct SourceContext;
+using SourceMaker = std::function<std::unique_ptr<FeedSource>(const SourceContext&)>;
 
-struct Feed {
-  std::string name;
-  handover::Dialect dialect;
-
-  // The rest is for subscribing.
-  Api api = Api::kNone;
-  std::string url;  // the API's root, which ends in its version
-  int version = 0;
-  std::string site;  // whose leading agent subscribes; if empty, the cluster's
-  std::string callback_url;
-  std::string client_name = "edgeroam";  // scsAsId, or afId
-  std::string group;
-  std::vector<std::string> zones;
-  std::chrono::seconds lifetime{600};  // zero to ask for no expiry
-  std::chrono::seconds renewal{60};
-  bool recreate = false;  // renew by deleting and creating
-  std::string fields;     // a JSON merge patch for each subscription, or empty
-
-  std::string secret_directory;  // empty without a Secret
+// How to speak to a feed's servers by HTTP.
+struct HttpSettings {
+  std::optional<bool> http2;  // without TLS; by default, whichever the server answers
+  std::vector<std::string> redirect_origins;  // the others that may be sent the credentials
+  std::string token_header;                   // in place of Authorization: Bearer
   std::string token_url;
   StringMap token_parameters;
+};
+
+struct Feed {
+  // A file of its Secret, which is read each time so that it can rotate. Empty if there is none.
+  std::string Secret(const std::string& key) const;
+
+  std::string name;
+  bool declared = true;  // or else it is the one that is always there
+  handover::Dialect dialect;
+  handover::FixLimits fix_limits;
+  bool admits = false;                 // the operator may admit its unknown users
+  std::chrono::seconds heartbeat{30};  // how often a user who is listed unchanged is passed on
+  std::chrono::seconds silence{600};   // after so long with no position it is unhealthy; or zero
+  std::string site;                    // whose leading agent calls out; if empty, the cluster's
+  std::string callback_url;
+  std::string secret_directory;  // empty without a Secret
+  HttpSettings http;
+  std::vector<SourceMaker> sources;  // none for a feed that only listens
 };
 
 // Reads a YAML list. There is always a feed named "default". A feed with a `secret` has its files

@@ -20,6 +20,11 @@ void Metrics::Set(const Metric& gauge, const Labels& labels, size_t value) {
   family.Register(*registry_).Add(labels).Set(static_cast<double>(value));
 }
 
+void Metrics::Remove(const Metric& gauge, const Labels& labels) {
+  auto& family = prometheus::BuildGauge().Name(gauge.name).Help(gauge.help).Register(*registry_);
+  family.Remove(&family.Add(labels));
+}
+
 std::string Metrics::Render() const {
   return prometheus::TextSerializer().Serialize(registry_->Collect());
 }

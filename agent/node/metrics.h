@@ -18,7 +18,8 @@ struct Metric {
   const char* help;
 };
 
-// Labels take only words of our own and the names of feeds, so their number is bounded.
+// Labels take only words of our own and the names of feeds, so their number is bounded. A feed has
+// one status at a time.
 namespace metric {
 inline constexpr Metric kReports{"edgeroam_agent_reports_total",
                                  "What feeds sent, as Report or by why it was none."};
@@ -41,8 +42,13 @@ inline constexpr Metric kCertificates{"edgeroam_agent_certificates",
                                       "Services' certificates, as loaded or refused by HAProxy."};
 inline constexpr Metric kUnsent{"edgeroam_agent_unsent_positions",
                                 "Positions in the spool that the operator has yet to take."};
-inline constexpr Metric kSubscriptions{"edgeroam_agent_subscriptions",
-                                       "Subscriptions that are wanted, and that are held."};
+inline constexpr Metric kSubscriptions{
+    "edgeroam_agent_subscriptions",
+    "Subscriptions that are wanted and held, and users that cannot be followed."};
+inline constexpr Metric kFeedStatus{"edgeroam_agent_feed_status",
+                                    "A feed's status at this agent, and the reason for it."};
+inline constexpr Metric kFeedHealthy{"edgeroam_agent_feed_healthy",
+                                     "Whether a feed works here, and has lately given a position."};
 inline constexpr Metric kConnected{"edgeroam_agent_connected",
                                    "Whether the last call to the operator or to HAProxy worked."};
 }  // namespace metric
@@ -56,6 +62,7 @@ class Metrics {
 
   void Count(const Metric& counter, const Labels& labels, size_t amount = 1);
   void Set(const Metric& gauge, const Labels& labels, size_t value);
+  void Remove(const Metric& gauge, const Labels& labels);
 
   // In the text exposition format.
   std::string Render() const;

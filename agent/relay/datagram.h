@@ -12,7 +12,7 @@
 #include <string>
 #include <string_view>
 
-#include "relay/udp_socket.h"
+#include "node/udp_socket.h"
 
 namespace edgeroam::agent {
 

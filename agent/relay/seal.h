@@ -21,7 +21,7 @@
 #include <vector>
 
 #include "base/clock.h"
-#include "relay/udp_socket.h"
+#include "node/udp_socket.h"
 
 namespace edgeroam::agent {
 

@@ -1,5 +1,6 @@
 #include "uplink/forwarder.h"
 
+#include <map>
 #include <nlohmann/json.hpp>
 #include <set>
 
@@ -11,8 +12,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// With the longest names, this and as many warnings are still within the operator's limit on size.
-constexpr size_t kLargestBatch = 200;
+// With the longest route and all the warnings, a batch is still within the operator's limit on
+// size.
+constexpr size_t kLargestBatch = 1000;
+constexpr size_t kMostBytesOfABatch = 1 << 20;
 constexpr size_t kMostWarnings = 200;
 constexpr Duration kWarningLifetime = 5s;
 
@@ -44,17 +47,36 @@ Forwarder::Forwarder(Clock& clock, const NodeCache& cache, Metrics& metrics, Ope
 
 void Forwarder::Add(std::span<const handover::Event> events) {
   const std::scoped_lock lock(mutex_);
+  AddLocked(events);
+}
+
+bool Forwarder::Offer(std::span<const handover::Event> events, Duration patience,
+                      const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  if (!sent_.wait_for(lock, stop, patience, [&] { return spool_.HasRoomFor(events); }))
+    return false;
+  AddLocked(events);
+  return true;
+}
+
+void Forwarder::AddLocked(std::span<const handover::Event> events) {
   std::vector<handover::Event> positions;
   size_t dropped = 0;
   for (const handover::Event& event : events) {
     if (event.stage == handover::Stage::kCompleted) {
       std::erase_if(warnings_, [&](const Warning& warning) {
-        return warning.event.user == event.user && !event.only_addresses();
+        return warning.event.user == event.user && event.locates();
       });
       positions.push_back(event);
       continue;
     }
     warnings_.push_back({.event = event, .arrived = clock_.Monotonic()});
+    if (event.route) {
+      positions.push_back({.user = event.user,
+                           .time = event.time,
+                           .alias = event.alias,
+                           .route = std::exchange(warnings_.back().event.route, {})});
+    }
     for (; warnings_.size() > kMostWarnings; ++dropped) warnings_.pop_front();
   }
   try {
@@ -100,12 +122,16 @@ void Forwarder::SendBatch(const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   metrics_.Set(metric::kUnsent, {}, spool_.unsent());
   added_.wait_for(lock, stop, 1min, [this] { return spool_.unsent() > 0 || !warnings_.empty(); });
-  const std::vector<Spool::Item> items = spool_.Unsent(kLargestBatch);
+  std::vector<Spool::Item> items = spool_.Unsent(kLargestBatch);
   const std::deque<Warning> warnings = std::exchange(warnings_, {});
   lock.unlock();
 
   std::string body;
-  for (const Spool::Item& item : items) body += handover::FormatEvent(item.event);
+  size_t taken = 0;
+  while (taken < items.size() && body.size() < kMostBytesOfABatch) {
+    body += handover::FormatEvent(items[taken++].event);
+  }
+  items.resize(taken);
   for (const Warning& warning : warnings) {
     if (clock_.Monotonic() - warning.arrived < kWarningLifetime) {
       body += handover::FormatEvent(warning.event);
@@ -115,17 +141,24 @@ void Forwarder::SendBatch(const std::stop_token& stop) {
   CountReply(client_.Post(directory::kHandoversPath, std::move(body), stop));
   lock.lock();
   for (const Spool::Item& item : items) spool_.MarkSent(item, clock_.Monotonic());
+  sent_.notify_all();
 }
 
 void Forwarder::CountReply(const std::string& reply) {
   const Json json = Json::parse(reply);
   metrics_.Count(metric::kForwarded, {{"result", "Accepted"}}, IntAt(json, {"accepted"}));
+  std::map<std::string, std::pair<size_t, std::string>> rejections;  // and the last message
   for (const Json& rejection : At(json, {"rejected"})) {
-    const std::string reason = StringAt(rejection, {"reason"});
-    metrics_.Count(metric::kForwarded, {{"result", reason}});
+    auto& [count, message] = rejections[StringAt(rejection, {"reason"})];
+    ++count;
+    message = StringAt(rejection, {"message"});
+  }
+  for (const auto& [reason, rejection] : rejections) {
+    metrics_.Count(metric::kForwarded, {{"result", reason}}, rejection.first);
     if (reason == "Stale") continue;  // The usual fate of a position that is sent again.
     // The operator's messages about users name them.
-    std::string detail = reason == "UnknownCell" ? StringAt(rejection, {"message"}) : "";
+    std::string detail =
+        reason == "UnknownCell" || reason.starts_with("Admission") ? rejection.second : "";
     if (reason == "UnknownUser") detail = "the operator's /v1/unknown lists the names";
     WarnThrottled("the operator refused an event", {{"reason", reason}, {"detail", detail}},
                   reason);

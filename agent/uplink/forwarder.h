@@ -24,6 +24,10 @@ class Forwarder {
 
   // On return, the positions among them are in the spool's file.
   void Add(std::span<const handover::Event> events);
+  // The same for a sender that can wait. Returns false, and adds nothing, if they would still push
+  // others out of the spool after `patience`.
+  bool Offer(std::span<const handover::Event> events, Duration patience,
+             const std::stop_token& stop);
   // For a new operator.
   void SendAllAgain();
 
@@ -36,6 +40,7 @@ class Forwarder {
     Instant arrived;
   };
 
+  void AddLocked(std::span<const handover::Event> events);
   void SendBatch(const std::stop_token& stop);
   void CountReply(const std::string& reply);
 
@@ -44,6 +49,7 @@ class Forwarder {
   OperatorClient& client_;
   std::mutex mutex_;
   std::condition_variable_any added_;
+  std::condition_variable_any sent_;
   Spool spool_;
   std::deque<Warning> warnings_;
 };

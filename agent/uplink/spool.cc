@@ -27,7 +27,8 @@ std::optional<handover::Event> ReadLine(const std::string& line) {
 
 // No name has a line break.
 std::string SlotOf(const handover::Event& event) {
-  return event.only_addresses() ? event.user + "\n" : event.user;
+  if (event.locates()) return event.user;
+  return event.user + (event.route ? "\nroute" : "\n");
 }
 
 }  // namespace
@@ -69,6 +70,16 @@ size_t Spool::Add(std::span<const handover::Event> events) {
   return dropped;
 }
 
+bool Spool::HasRoomFor(std::span<const handover::Event> events) const {
+  const auto is_new = [&](const handover::Event& event) {
+    const auto slot = slots_.find(SlotOf(event));
+    return slot == slots_.end() || !unsent_.contains(slot->second.item.number);
+  };
+  const size_t most = capacity_ - (capacity_ / 10);
+  return unsent_.empty() || unsent_.size() + events.size() <= most ||
+         unsent_.size() + std::ranges::count_if(events, is_new) <= std::max(most, unsent_.size());
+}
+
 std::vector<Spool::Item> Spool::Unsent(size_t limit) const {
   std::vector<Item> items;
   for (const auto& [number, slot] : unsent_) {
@@ -100,21 +111,35 @@ void Spool::Expire(Instant now) {
 
 bool Spool::Keep(const handover::Event& event) {
   const Slot& slot = slots_[SlotOf(event)];
-  const bool is_late = event.time < slot.item.event.time && unsent_.contains(slot.item.number);
-  // A position that gives way may be the only news of an address.
-  handover::Event loser = is_late ? event : slot.item.event;
+  const bool is_late = IsLate(event, slot);
+  // What gives way may be the only news of an address or a route.
+  const handover::Event& loser = is_late ? event : slot.item.event;
   const handover::Event& winner = is_late ? slot.item.event : event;
-  bool kept_address = false;
+  const auto part_of_loser = [&] {
+    return handover::Event{
+        .user = loser.user, .time = loser.time, .alias = loser.alias, .feed = loser.feed};
+  };
+  bool kept_part = false;
   if (!loser.addresses.empty() && winner.addresses.empty()) {
-    loser.cell.clear();
-    kept_address = Put(loser);
+    handover::Event part = part_of_loser();
+    part.addresses = loser.addresses;
+    kept_part = Put(part);
   }
-  return Put(event) || kept_address;
+  if (loser.route && !winner.route) {
+    handover::Event part = part_of_loser();
+    part.route = loser.route;
+    kept_part = Put(part) || kept_part;
+  }
+  return Put(event) || kept_part;
+}
+
+bool Spool::IsLate(const handover::Event& event, const Slot& slot) const {
+  return event.order() < slot.item.event.order() && unsent_.contains(slot.item.number);
 }
 
 bool Spool::Put(const handover::Event& event) {
   Slot& slot = slots_[SlotOf(event)];
-  if (event.time < slot.item.event.time && unsent_.contains(slot.item.number)) return false;
+  if (IsLate(event, slot)) return false;
   unsent_.erase(slot.item.number);
   slot.item = {.number = ++last_number_, .event = event};
   unsent_.emplace(last_number_, &slot);
@@ -133,8 +158,8 @@ size_t Spool::MakeRoom() {
   const std::vector<bool> known = known_(names);
   std::vector<std::tuple<bool, bool, uint64_t, size_t>> ranks;
   for (size_t i = 0; const auto& [user, slot] : slots_) {
-    ranks.emplace_back(known[i] || known[i + 1], unsent_.contains(slot.item.number),
-                       slot.item.number, i);
+    ranks.emplace_back(known[i] || known[i + 1] || !slot.item.event.feed.empty(),
+                       unsent_.contains(slot.item.number), slot.item.number, i);
     i += 2;
   }
   std::ranges::sort(ranks);

@@ -41,6 +41,8 @@ class Spool {
   // the oldest. If the file cannot be written it throws std::system_error, and keeps them in
   // memory.
   size_t Add(std::span<const handover::Event> events);
+  // Whether Add would drop no unsent position of a known user.
+  bool HasRoomFor(std::span<const handover::Event> events) const;
 
   std::vector<Item> Unsent(size_t limit) const;  // oldest first
   size_t unsent() const { return unsent_.size(); }
@@ -57,6 +59,7 @@ class Spool {
   };
 
   bool Keep(const handover::Event& event);
+  bool IsLate(const handover::Event& event, const Slot& slot) const;
   bool Put(const handover::Event& event);
   size_t MakeRoom();
   void Rewrite();
@@ -65,7 +68,7 @@ class Spool {
   const size_t capacity_;
   const Sieve known_;
   uint64_t last_number_ = 0;
-  std::map<std::string, Slot> slots_;       // by user, with a second for news of only addresses
+  std::map<std::string, Slot> slots_;       // by user, with more for its addresses and route
   std::map<uint64_t, const Slot*> unsent_;  // by number
   size_t lines_ = 0;
   bool damaged_ = false;  // the last write failed, perhaps in the middle of a line

@@ -117,12 +117,12 @@ priorityClassName: ""
 # The agent and its gateway, on every edge node. See docs/feeds.md and docs/gateways.md.
 agent:
   enabled: true
-  # The networks' notifications. A feed named `default` is always there.
+  # Where users' positions come from. A feed named `default` is always there, and takes what is posted.
   feeds: []
-  #  - name: rnis
-  #    api: mec012
-  #    url: https://mec.example/rni/v2
-  #    secret: rnis-credentials
+  #  - name: phones
+  #    api: mqtt
+  #    url: mqtts://broker.example
+  #    secret: broker-credentials
   # A kubernetes.io/tls Secret. With it, feeds are also taken over TLS.
   feedTlsSecret: ""
   # A Secret of your own with the keys token, feed-token, ca.crt, tls.crt and tls.key. The certificate
@@ -176,6 +176,9 @@ agent:
     ipFamilies: []
   # The same for UDP, with the same fields. Its `port` and `nodePort` are those of the first of udpPorts.
   udpService:
+    type: ClusterIP
+  # The same for the feeds with `api: radius`. Its `port` and `nodePort` are those of the first.
+  radiusService:
     type: ClusterIP
   resources:
     requests: {cpu: 100m, memory: 32Mi}

@@ -8,6 +8,8 @@ module_of() {
     source-controller | kustomize-controller) echo "github.com/fluxcd/$1@v$FLUX_CONTROLLERS" ;;
     coredns) echo "github.com/coredns/coredns@v$COREDNS" ;;
     etcd) echo "go.etcd.io/etcd/server/v3@v$ETCD" ;;
+    free5gc-amf) echo "github.com/free5gc/amf@v$FREE5GC_AMF" ;;
+    free5gc-nrf) echo "github.com/free5gc/nrf@v$FREE5GC_NRF" ;;
     grpcurl) echo "github.com/fullstorydev/grpcurl@v$GRPCURL" ;;
     helm) echo "helm.sh/helm/v$HELM@v${HELM_MODULE[$HELM]}" ;;
     kwok) echo "sigs.k8s.io/kwok@v$KWOK" ;;

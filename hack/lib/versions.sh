@@ -9,6 +9,9 @@ declare -rA KUBERNETES_MODULE=(
 declare -rA HELM_MODULE=([3]=3.19.0 [4]=4.3.2)
 # For tests/apps.
 readonly GRPCURL=1.9.3
+# For tests/cores. The NRF keeps its data in MongoDB. It asks for an untagged commit of free5gc's util,
+# and gets the AMF's release instead.
+readonly FREE5GC_AMF=1.4.5 FREE5GC_NRF=1.4.3 FREE5GC_UTIL=1.3.2 MONGODB_CONDA=8.3.7=hc064ac0_0
 # For tests/gitops. FLUX_ARTIFACT takes the place of the patch release that source-controller asks for.
 # Argo CD 3.2.12 does not compile, and from 3.3 on its module lacks the engine that its own tree has.
 readonly ARGO_CD=3.2.11 FLUX_CONTROLLERS=1.9.6 FLUX_ARTIFACT=0.18.0

@@ -13,8 +13,11 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "base/timestamp.h"
+#include "feeds/radius/authenticator.h"
+#include "feeds/radius/visits.h"
 #include "feeds/settings.h"
 #include "handover/identity.h"
+#include "handover/mapping.h"
 #include "handover/notification.h"
 #include "kube/base64.h"
 #include "relay/datagram.h"
@@ -53,11 +56,70 @@ void Events(const std::string& bytes) {
   }
 }
 
+// Whatever an agent takes, the operator can read.
+void RequireForwardable(const handover::Notification& notification) {
+  for (const handover::Report& report : notification.reports) {
+    for (const handover::Event& event : handover::EventsOf(report, Time())) {
+      Require(handover::ParseEvents(handover::FormatEvent(event)).size() == 1);
+    }
+  }
+}
+
 void Notifications(const std::string& bytes) {
   for (const bool decimal : {false, true}) {
     const handover::Notification notification = handover::Decode(bytes, {.decimal = decimal});
     Require(!notification.reports.empty() || !notification.omissions.empty());
-    for (const handover::Report& report : notification.reports) handover::EventsOf(report, Time());
+    RequireForwardable(notification);
+  }
+}
+
+// The first line is a feed's `map`, and the rest a payload.
+void Mappings(const std::string& bytes) {
+  const size_t end = std::min(bytes.find('\n'), bytes.size());
+  const auto mapping = handover::Mapping::FromJson(handover::ParseUntrusted(bytes.substr(0, end)));
+  RequireForwardable(mapping.Decode(bytes.substr(end), {}, "fleet/tram-7/position"));
+}
+
+// What is cut out of JSON is what a parser finds there.
+void Listings(const std::string& bytes) {
+  const std::vector<std::string> path{"result", "items"};
+  const std::optional<handover::Listing> listing = handover::CutList(bytes, path);
+  const Json whole = handover::ParseUntrusted(bytes);
+  // Of two equal keys a parser takes the last, and an escape can hide that they are.
+  const auto is_repeated = [&](const char* key) { return bytes.find(key) != bytes.rfind(key); };
+  if (is_repeated("result") || is_repeated("items") || bytes.find("\\u") != std::string::npos)
+    return;
+  const Json& list = At(whole, {"result", "items"});
+  Require(listing.has_value() == list.is_array());
+  if (!listing) return;
+  Require(At(Json::parse(listing->outline), {"result", "items"}) == Json::array());
+  Require(listing->items.size() == list.size());
+  for (size_t i = 0; i < list.size(); ++i) Require(Json::parse(listing->items[i]) == list[i]);
+}
+
+// Packets follow each other, so that their order matters too.
+void Accountings(const std::string& bytes) {
+  agent::Visits visits;
+  Time now = Time() + std::chrono::seconds(1'767'268'800);
+  for (std::string_view rest = bytes; !rest.empty(); now += std::chrono::seconds(1)) {
+    const std::string_view one = handover::Accounting::PacketIn(rest);
+    rest.remove_prefix(one.size());
+    const auto packet = handover::Accounting::Parse(one);
+    agent::IsAuthentic(one, "secret");
+    Require(agent::ResponseTo(one, packet.proxy_states, "secret").size() <= one.size());
+    handover::Report report = packet.ToReport({});
+    if (report.identities.empty() || !visits.Place(packet, report, now)) continue;
+    Require(report.since <= report.time && report.time <= now);
+    RequireForwardable({.reports = {report}});
+  }
+}
+
+void MacAddresses(const std::string& bytes) {
+  if (const auto mac = handover::ParseMac(bytes)) {
+    Require(mac->size() == 12 && handover::ParseMac(*mac) == mac && handover::Bare(bytes) == *mac);
+  }
+  for (const std::string& name : handover::LooseNamesOf(bytes)) {
+    Require(handover::ParseMac(name.substr(0, 12)).has_value());
   }
 }
 
@@ -163,6 +225,13 @@ auto ChosenTarget() {
                                                                     {"events", Events},
                                                                     {"feeds", Feeds},
                                                                     {"notification", Notifications},
+                                                                    {"listing", Listings},
+                                                                    {"mac", MacAddresses},
+                                                                    {"mapping", Mappings},
+                                                                    {"open5gs", Notifications},
+                                                                    {"trackers", Notifications},
+                                                                    {"radius", Accountings},
+                                                                    {"route", Events},
                                                                     {"positions", Positions},
                                                                     {"quantity", Quantities},
                                                                     {"selector", Selectors},

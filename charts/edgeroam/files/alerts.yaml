@@ -93,3 +93,8 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations: {summary: "Feed {{ $labels.feed }} lacks subscriptions."}
+      - alert: EdgeroamFeedUnhealthy
+        expr: max by (namespace, feed) (edgeroam_agent_feed_healthy{feed!="default"}) == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "Feed {{ $labels.feed }} gives no positions."}

@@ -180,3 +180,16 @@ no upgrade, and applies crds/ itself. An upgrade with --reuse-values may bring n
 {{- define "edgeroam.crdContent" -}}
 {{- list (dig "metadata" "annotations" "edgeroam.io/crd-revision" "1" .) .spec.versions | toJson -}}
 {{- end -}}
+
+{{/* The UDP ports of the RADIUS feeds, as a JSON list. */}}
+{{- define "edgeroam.radiusPorts" -}}
+{{- $ports := list }}
+{{- range .Values.agent.feeds }}
+{{- if eq (toString .api) "radius" }}
+{{- $port := int (.port | default 1813) }}
+{{- if has $port $ports }}{{ fail (printf "agent.feeds: feed %s needs a port of its own" .name) }}{{ end }}
+{{- $ports = append $ports $port }}
+{{- end }}
+{{- end }}
+{{- toJson $ports }}
+{{- end }}

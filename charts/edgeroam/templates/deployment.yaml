@@ -47,6 +47,11 @@ spec:
             - {{ printf "--launcher-image=%s" (include "edgeroam.image" .) | quote }}
             - --gateway-tcp-ports={{ include "edgeroam.portRange" .Values.agent.gateway.tcpPorts }}
             - --gateway-udp-ports={{ include "edgeroam.portRange" (include "edgeroam.udpPorts" . | fromJson) }}
+            {{- range $feed := .Values.agent.feeds }}
+            {{- with $feed.admit }}
+            - {{ printf "--admit=%s" (merge (dict "feed" $feed.name) . | toJson) | quote }}
+            {{- end }}
+            {{- end }}
             {{- range (.Values.backup).allowedEndpoints }}
             - {{ printf "--backup-endpoint=%s" . | quote }}
             {{- end }}

@@ -35,7 +35,12 @@ spec:
     - from: [{{ toJson $release }}]
       ports: [{port: state}, {port: peers-http}, {port: peers-tcp}, {port: peers-udp, protocol: UDP}, {port: metrics}]
     - from: {{ toJson $policy.feeds }}
-      ports: [{port: feeds}, {port: 8483}]
+      ports:
+        - {port: feeds}
+        - {port: 8483}
+        {{- range include "edgeroam.radiusPorts" . | fromJsonArray }}
+        - {port: {{ . }}, protocol: UDP}
+        {{- end }}
     - from: {{ toJson $policy.metrics }}
       ports: [{port: metrics}]
     - from: {{ toJson $policy.users }}

@@ -29,7 +29,7 @@ Queues IdleQueues(Clock& clock) {
   return {{"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
           {"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
           {"", idle, clock}, {"", idle, clock}, {"", idle, clock}, {"", idle, clock},
-          {"", idle, clock}};
+          {"", idle, clock}, {"", idle, clock}};
 }
 
 // The operator's caches and triggers, in a cluster where things happen at random.

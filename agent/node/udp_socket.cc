@@ -1,4 +1,4 @@
-#include "relay/udp_socket.h"
+#include "node/udp_socket.h"
 
 #include <arpa/inet.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 // UDP addresses of both families, and sockets that never block. Not thread-safe.
 
-#ifndef EDGEROAM_AGENT_RELAY_UDP_SOCKET_H_
-#define EDGEROAM_AGENT_RELAY_UDP_SOCKET_H_
+#ifndef EDGEROAM_AGENT_NODE_UDP_SOCKET_H_
+#define EDGEROAM_AGENT_NODE_UDP_SOCKET_H_
 
 #include <netinet/in.h>
 
@@ -60,4 +60,4 @@ void AllowManySockets();
 
 }  // namespace edgeroam::agent
 
-#endif  // EDGEROAM_AGENT_RELAY_UDP_SOCKET_H_
+#endif  // EDGEROAM_AGENT_NODE_UDP_SOCKET_H_
