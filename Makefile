@@ -13,7 +13,7 @@ CORE_E2E = \
 export EDGEROAM_BUILD = $(CURDIR)/build$(if $(SANITIZE),/$(SANITIZE))
 export CONTEXT HELM IMAGE KUBERNETES SANITIZE SITES TRACE
 
-.PHONY: build demo demo-down test test-unit test-integration test-e2e test-apps test-upgrade test-platform test-gitops test-core test-versions sanitize soak fuzz lint format bench image install package clean
+.PHONY: build demo demo-down test test-unit test-integration test-e2e test-apps test-cores test-upgrade test-platform test-gitops test-core test-versions sanitize soak fuzz lint format bench image install package clean
 .NOTPARALLEL:
 
 build:
@@ -50,6 +50,11 @@ test-e2e:
 test-apps:
 	@hack/build all && hack/deps cluster apps && hack/tools full grpcurl weed && hack/image local && hack/image apps
 	$(VENV)/pytest -v $(if $(ONLY),,-n 2 --dist worksteal) tests/apps -k '$(ONLY)'
+
+# A real mobile core. Its database needs micromamba.
+test-cores:
+	@hack/build all && hack/deps cluster go && hack/tools light free5gc
+	$(VENV)/pytest -v tests/cores -k '$(ONLY)'
 
 test-upgrade:
 	@hack/build all && hack/deps cluster && hack/tools full && hack/image local

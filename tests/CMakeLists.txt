@@ -19,8 +19,10 @@ target_link_libraries(test-support PUBLIC kube GTest::gmock_main PRIVATE PkgConf
 
 add_executable(unit-tests
   unit/agent/backup/copies_test.cc
+  unit/agent/feeds/poll_test.cc
   unit/agent/feeds/settings_test.cc
   unit/agent/feeds/subscriber_test.cc
+  unit/agent/feeds/visits_test.cc
   unit/agent/gateway/tables_test.cc
   unit/agent/gateway/open_calls_test.cc
   unit/agent/node/node_cache_test.cc
@@ -61,6 +63,7 @@ add_executable(unit-tests
   unit/placement/policy/moera_test.cc
   unit/placement/policy/policy_test.cc
   unit/placement/policy/priorities_test.cc
+  unit/placement/policy/routes_test.cc
   unit/placement/policy/spares_test.cc
   unit/plugin/commands/commands_test.cc
   unit/plugin/sim/simulation_test.cc

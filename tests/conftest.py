@@ -32,6 +32,8 @@ def pytest_runtest_makereport(item, call):
             logs = ["logs", "-l", "app.kubernetes.io/name=edgeroam", "--prefix", "--tail=25"]
             report.sections.append(("cluster", edge.scene.dump()))
             report.sections.append(("logs", edge.system.kubectl(*logs, "--ignore-errors")))
+        if (rig := item.funcargs.get("rig")) and hasattr(rig, "agent"):
+            report.sections.append(("agent log", rig.agent.log.read_text()[-6000:]))
         if operator := item.funcargs.get("operator"):
             report.sections.append(("operator log", operator.log.read_text()[-6000:]))
     return report

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from harness import objects
-from harness.common import CHART, REPO, run
+from harness.common import CHART, REPO, CommandError, run
 
 TOOLS = Path(run(REPO / "hack/tools", "path").strip())
 RULES = CHART / "files/alerts.yaml"
@@ -88,6 +88,10 @@ CASES = {
             'agent_subscriptions{state="held"}': "2+0x",
             'agent_subscriptions{state="wanted"}': "3+0x",
         },
+    ),
+    "FeedUnhealthy": (
+        {f'agent_feed_healthy{{feed="f",pod="{n}"}}': f"{n}+0x" for n in [0, 1]},
+        {f'agent_feed_healthy{{feed="f",pod="{n}"}}': "0+0x" for n in [0, 1]},
     ),
 }
 
@@ -286,3 +290,30 @@ def test_agents_take_labels_and_annotations_and_keep_off_virtual_nodes(tmp_path)
     own = objects.node_affinity(*([{"key": key, "operator": "Exists"}] for key in "ab"))
     assert keys(agent(affinity=own)) == [["a", *virtual], ["b", *virtual]]
     assert keys(agent(affinity=own, virtualNodes=True)) == [["a"], ["b"]]
+
+
+def test_every_feed_in_the_manual_is_one_that_the_chart_takes(tmp_path):
+    pages = "".join((REPO / "docs" / page).read_text() for page in ["feeds.md", "subscriptions.md"])
+    examples = re.findall(r"```yaml\n(agent:.*?)```", pages, re.DOTALL)
+    assert len(examples) == 9
+    for text in examples:
+        (values := tmp_path / "values.yaml").write_text(text)
+        output = run(TOOLS / "helm", "template", "edgeroam", CHART, "-f", values)
+        assert ("name: edgeroam-radius" in output) == ("api: radius" in text)
+        assert ("admitted-users" in output) == ("--admit=" in output) == ("admit:" in text)
+
+
+@pytest.mark.parametrize(
+    ("feed", "words"),
+    [
+        ({"api": "nef", "url": "https://nef.example"}, "url"),
+        ({"api": "mqtt", "url": "https://broker.example"}, "url"),
+        ({"api": "poll", "url": "https://list.example"}, "map"),
+        ({"api": "radius"}, "secret"),
+        ({"admit": {"limit": 5}}, "namespace"),
+    ],
+)
+def test_a_feed_that_could_not_work_is_refused_before_it_is_installed(feed, words):
+    feeds = json.dumps([{"name": "f", **feed}])
+    with pytest.raises(CommandError, match=words):
+        run(TOOLS / "helm", "template", "edgeroam", CHART, f"--set-json=agent.feeds={feeds}")

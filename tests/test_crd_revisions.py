@@ -13,7 +13,7 @@ CRD_REVISIONS = {
     "edgeservices": ["bd410f7ff14d", "bd2dbfe5b935", "ddfdfc39e5a8", "3af55953f927"],
     "edgesites": ["23ab2e1d02f7", "1fa52c66e534"],
     "migrations": ["3865f6419587"],
-    "mobileusers": ["285230cc3b68", "1713ec4d1804"],
+    "mobileusers": ["285230cc3b68", "1713ec4d1804", "bd4ca9759c7f"],
     "placementpolicies": ["547ee5fc9df5"],
 }
 

@@ -42,3 +42,26 @@ def test_a_file_may_be_in_utf16_and_errors_name_its_line(tmp_path):
     file.write_text('{\n"hoStatus": 3,\n}')
     with pytest.raises(CommandError, match=r"payload\.json: line 3: not valid JSON"):
         plugin("decode", file)
+
+
+def test_it_reads_positions_maps_and_radius_packets(tmp_path):
+    def decode(content, *flags):
+        (file := tmp_path / "body").write_bytes(content)
+        (row,) = json.loads(plugin("decode", file, "-o", "json", *flags))
+        return " ".join(
+            row[field] for field in ["user", "cell", "position", "address"] if field in row
+        )
+
+    phone = b'{"_type": "location", "lat": 48.2, "lon": 16.37, "tst": 1}'
+    assert decode(phone, "--topic", "owntracks/me/phone") == "me/phone - 48.2,16.37"
+    assert (
+        decode(b'{"all": [{"id": 7, "at": {"c": "x"}}]}', "--map", "items=all,user=id,cell=at.c")
+        == "7 x"
+    )
+    session = b'{"pager": {}, "items": [{"supi": "1", "pdu": [{"ipv4": "10.45.0.2"}]}]}'
+    assert decode(session) == "imsi-1 - 10.45.0.2"
+    attributes = b"\x28\x06\0\0\0\1" + b"\x1f\x0e02000000020A" + b"\x1e\x05ap\0"
+    packet = bytes([4, 0xFF, 0, 20 + len(attributes)]) + b"\xfe" * 16 + attributes
+    assert decode(packet) == "02:00:00:00:02:0a ap"
+    with pytest.raises(CommandError, match="body: RADIUS: the RADIUS packet is cut short"):
+        decode(packet[:-1])

@@ -5,13 +5,37 @@ import json
 import pytest
 
 from bench import scenarios, taxi_day
-from harness.common import ATTACHMENTS, TOWERS, plugin, simulate
+from harness.common import ATTACHMENTS, EXAMPLE_TOWERS, TOWERS, plugin, simulate
 
 
 def test_every_policy_meets_its_score_on_the_taxi_day(taxi_data):
     rows = list(taxi_day.scores())
     assert len(rows) == 6
     assert [row for row in rows if not row.met] == []
+
+
+def test_routes_help_on_the_taxi_day_and_bad_ones_do_no_harm(taxi_data):
+    assert [row for row in taxi_day.foresight() if not row.met] == []
+
+
+@pytest.mark.parametrize("model", ["road-grid", "random-walk"])
+def test_so_they_do_on_generated_mobility_and_the_output_owns_up(tmp_path, model):
+    trace = tmp_path / "trace.csv"
+    mobility = ["--model", model, "--users", 60, "--slots", 600]
+    trace.write_text(plugin("generate", "--sites", EXAMPLE_TOWERS, *mobility))
+
+    def cost(*flags):
+        return simulate(EXAMPLE_TOWERS, trace, *flags)["meanCost"]
+
+    unaided, helped = cost(), ["--foresight", "10m"]
+    assert cost("--policy", "offline") <= cost(*helped) < unaided
+    assert cost(*helped, "--wrong-routes", 0.5) <= unaided
+    # A few routes are believed before they have been found out.
+    assert cost(*helped, "--late", "3m") <= 1.002 * unaided
+    for command in ["simulate", "compare"]:
+        assert "true next 600 s" in plugin(
+            command, "--sites", EXAMPLE_TOWERS, "--trace", trace, *helped
+        )
 
 
 def test_no_policy_beats_adaptive_on_generated_mobility():

@@ -38,7 +38,8 @@ std::list<RunningFeed> JoinFeeds(Clock& clock, const NodeCache& cache, Metrics& 
 }
 
 // What a source has not foreseen must not end the agent, and every other feed with it.
-void KeepRunning(FeedSource& source, FeedHealth& health, Clock& clock, const std::stop_token& stop) {
+void KeepRunning(FeedSource& source, FeedHealth& health, Clock& clock,
+                 const std::stop_token& stop) {
   while (!stop.stop_requested()) {
     try {
       source.Run(stop);

@@ -19,6 +19,7 @@ conda_package() {
 debian_package() {
   case $1 in
     promtool) echo prometheus ;;
+    mosquitto) echo mosquitto ;;
     etcd) [[ $(uname -m) != x86_64 || -z ${KUBERNETES_CONDA[$KUBERNETES]:-} ]] || echo "etcd-server=$ETCD_DEBIAN" ;;
   esac
 }
@@ -73,7 +74,7 @@ from_debian() {
   fi
   step "Downloading ${package%=*} from Debian" apt-get download "$package"
   dpkg-deb --extract ./*.deb .
-  mv "usr/bin/$1" "$(downloaded_file "$1")"
+  mv usr/*bin/"$1" "$(downloaded_file "$1")"
 }
 
 # download PROGRAM...: those of them that can be had ready-made.

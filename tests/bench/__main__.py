@@ -7,6 +7,7 @@ from dataclasses import asdict
 from bench import (
     Row,
     directory,
+    feeds,
     gateway,
     handover,
     scale,
@@ -30,6 +31,7 @@ BENCHMARKS = {
     "state": state.run,
     "directory": directory.run,
     "traffic": traffic.run,
+    "feeds": feeds.run,
     "scale": scale.run,
 }
 

@@ -19,6 +19,7 @@ REFERENCE = {
 }
 CEILINGS = {"distance-mdp": 0.322, "adaptive": 0.3036}
 AIM = 0.300
+WITH_FORESIGHT = 0.291
 SECONDS = {"distance-mdp": 1, "adaptive": 5}
 SPARES = 4  # at each site
 START_SECONDS = 10
@@ -36,6 +37,17 @@ def scores() -> Iterator[Row]:
         yield Row(f"{policy}-cost", cost, expected, abs(cost / expected - 1) <= tolerance)
     for policy, ceiling in CEILINGS.items():
         yield at_most(f"{policy}-cost", score(policy), ceiling)
+
+
+def foresight() -> Iterator[Row]:
+    def cost(*flags: object) -> float:
+        return float(simulate(TOWERS, ATTACHMENTS, "--foresight", "10m", *flags)["meanCost"])
+
+    unaided = score("adaptive")
+    yield at_most("foresight-cost", cost(), WITH_FORESIGHT)
+    yield at_most("foresight-half-wrong-over-none", cost("--wrong-routes", 0.5) / unaided, 1)
+    yield at_most("foresight-late-over-none", cost("--late", "3m") / unaided, 1)
+    yield Row("foresight-all-wrong-over-none", cost("--wrong-routes", 1) / unaided)
 
 
 def busiest_hour() -> int:
@@ -72,6 +84,7 @@ def run() -> Iterator[Row]:
         print(f"skipped: {ATTACHMENTS} is absent; set EDGEROAM_TAXI_DATA", file=sys.stderr)
         return
     yield from scores()
+    yield from foresight()
     yield from spares()
     yield at_most("adaptive-cost-against-aim", score("adaptive"), AIM)
     for policy in ["follow-me", "modems", "moera"]:

@@ -4,8 +4,9 @@ import json
 from urllib.parse import urlsplit
 
 from harness import objects
-from harness.common import consistently, eventually
+from harness.common import REPO, consistently, eventually
 from harness.core import mobile_core
+from harness.doctor import examine
 from harness.edge import SITES, cell_change, install
 from harness.real_nodes import scale_operator
 
@@ -60,7 +61,7 @@ def test_positions_outlast_the_operator_and_the_agent_and_nothing_is_dropped_sil
 def test_agents_subscribe_steer_traffic_and_measure_links(edge):
     scene = edge.scene
     for name, keys in {
-        "bearer": ["token=fixed"],
+        "bearer": ["token=fixed", "secret=shared"],
         "oauth": ["client-id=a", "client-secret=b"],
     }.items():
         edge.system.kubectl(
@@ -89,8 +90,20 @@ def test_agents_subscribe_steer_traffic_and_measure_links(edge):
                 "secret": "bearer",
             },
             {"name": "steer", "api": "trafficInfluence", "url": f"{core.url}/nef/v1", **oauth},
+            {"name": "wifi", "api": "radius", "secret": "bearer"},
+            {
+                "name": "list",
+                "api": "poll",
+                "url": f"{core.url}/none",
+                "map": {"user": "u", "cell": "c"},
+            },
         ]
-        install(scene.cluster, feeds=feeds, links={"sites": 8, "periodSeconds": 0.2})
+        install(
+            scene.cluster,
+            feeds=feeds,
+            links={"sites": 8, "periodSeconds": 0.2},
+            radiusService={"type": "NodePort"},
+        )
         edge.add_user("u", identities={"msisdn": "+15555550100"})
         scene.create(objects.service(gateway={"trafficInfluence": {"appId": "web"}}))
         edge.await_open("u", "web")
@@ -127,7 +140,20 @@ def test_agents_subscribe_steer_traffic_and_measure_links(edge):
         assert {(call.path[:4], call.version, call.authorization) for call in core.calls} == {
             ("/amf", "2", "Bearer fixed"),
             ("/nef", "1.1", "Bearer granted"),
+            ("/non", "1.1", ""),
         }
+
+        findings = examine(scene.cluster)["feeds"]
+        assert [finding.partition(". ")[0] for finding in findings] == [
+            "fault: feed list does not work: url: GET answered 404",
+            "warning: feed wifi hears nothing: no position has come yet",
+        ]
+        port = edge.system.get("services", "edgeroam-radius")["spec"]["ports"][0]["nodePort"]
+        start = "Acct-Status-Type = Start, Calling-Station-Id = u, "
+        start += 'Called-Station-Id = "001-01-00a1d03"'
+        radclient = ["radclient", f"{edge.port('airport')[0]}:{port}", "acct", "shared"]
+        scene.cluster.run(REPO / "hack/cluster", "exec", "hub", *radclient, stdin=start)
+        eventually(lambda: site_of(edge, "u") == "sunset")
 
         install(scene.cluster)
         eventually(lambda: not core.subscriptions)

@@ -2,14 +2,15 @@
 
 import select
 import socket
-import subprocess
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from harness.cluster import Cluster
-from harness.common import BIN, REPO, eventually
+from harness import objects
+from harness.cluster import OPERATOR_NAMESPACE, Api, Cluster
+from harness.common import BIN
+from harness.hub_process import HubProcess, hub_process
 from harness.network import Network
 from harness.operator_process import OperatorProcess
 
@@ -18,8 +19,6 @@ PROBES = (ADDRESS, 8080)
 STATE = (ADDRESS, 8443)
 # There is no HAProxy, so feeds are posted to where it would pass them on.
 FEEDS = ("127.0.0.1", 8082)
-# A signal would reach only what enters the hub, so the end of the input stops the agent.
-UNTIL_INPUT_ENDS = '"$@" & read -r _; kill $!; wait $!'
 
 
 def _pass_on(near: socket.socket, port: int) -> None:
@@ -59,18 +58,12 @@ def agent_process(
     directory: Path,
     *more_flags: str,
     programs: Path = BIN,
-) -> Iterator[None]:
+) -> Iterator[HubProcess]:
     """`directory` gets its data, its log and the files of the chart's Secret."""
     for key in ["ca.crt", "tls.crt", "tls.key", "token", "feed-token"]:
         (directory / key).write_text(cluster.secret("edgeroam-agent", key))
 
-    def listens() -> bool:
-        assert process.poll() is None, (directory / "log").read_text()
-        with suppress(ConnectionRefusedError), network.connect(FEEDS, "127.0.0.1"):
-            return True
-        return False
-
-    with _relay(network, operator.port) as port, (directory / "log").open("w") as log:
+    with _relay(network, operator.port) as port:
         flags = {
             "address": ADDRESS,
             "operator-url": f"https://127.0.0.1:{port}",
@@ -83,11 +76,29 @@ def agent_process(
             "probe-sites": 0,
         }
         agent = [str(programs / "edgeroam-agent"), *(f"--{k}={v}" for k, v in flags.items())]
-        on_hub = [str(REPO / "hack/cluster"), "exec", "hub", "sh", "-c", UNTIL_INPUT_ENDS, "sh"]
-        command = [*on_hub, *agent, *more_flags]
-        with subprocess.Popen(
-            command, env=cluster.env, stdin=subprocess.PIPE, stderr=log
-        ) as process:
-            eventually(listens)
-            yield
-    assert process.returncode == 0, (directory / "log").read_text()[-20000:]
+        with hub_process(cluster, directory / "log", *agent, *more_flags) as process:
+            process.await_port(network, FEEDS)
+            yield process
+    assert process.killed or process.status == 0, process.log.read_text()[-20000:]
+
+
+def run_pod(api: Api, name: str, address: str) -> None:
+    conditions = [{"type": kind, "status": "True"} for kind in ["ContainersReady", "Ready"]]
+    status = {"phase": "Running", "podIP": address, "conditions": conditions}
+    api.patch("pods", f"{name}/status", status=status)
+
+
+@contextmanager
+def agents_pod(cluster: Cluster, node: str) -> Iterator[None]:
+    """By which the operator knows of an agent."""
+    system = Api(cluster, OPERATOR_NAMESPACE)
+    template = system.get("daemonsets", "edgeroam-agent")["spec"]["template"]
+    pod = objects.resource("Pod", "agent", template["spec"] | {"nodeName": node}, "v1")
+    pod["metadata"]["labels"] = {"edgeroam.io/agent": "edgeroam"}
+    system.create(pod)
+    try:
+        run_pod(system, "agent", ADDRESS)
+        yield
+    finally:
+        with suppress(LookupError):
+            system.delete("pods", "agent", grace=0)

@@ -30,6 +30,8 @@ class Core:
         self.url = f"http://{HUB}:{port}"
         self.calls: list[Call] = []
         self.subscriptions: dict[str, Any] = {}  # by path
+        self.speaks_http1 = True
+        self.hang_ups = 0  # the connections in HTTP/2 that it is yet to close unanswered
 
     def bodies(self, method: str, prefix: str) -> list[Any]:
         return [
@@ -54,10 +56,13 @@ class Core:
 
     def serve(self, connection: socket.socket) -> None:
         with connection, suppress(OSError):
-            if connection.recv(3, socket.MSG_PEEK | socket.MSG_WAITALL) == b"PRI":
-                self._serve_http2(connection)
+            if connection.recv(3, socket.MSG_PEEK | socket.MSG_WAITALL) != b"PRI":
+                if self.speaks_http1:
+                    _Http1(connection, ("", 0), self)  # type: ignore[arg-type]
+            elif self.hang_ups > 0:
+                self.hang_ups -= 1
             else:
-                _Http1(connection, ("", 0), self)  # type: ignore[arg-type]
+                self._serve_http2(connection)
 
     def _serve_http2(self, connection: socket.socket) -> None:
         session = h2.connection.H2Connection(h2.config.H2Configuration(client_side=False))
@@ -91,7 +96,7 @@ class _Http1(http.server.BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(reply)
 
-    do_POST = do_PUT = do_PATCH = do_DELETE = _answer
+    do_GET = do_POST = do_PUT = do_PATCH = do_DELETE = _answer
 
 
 @contextmanager

@@ -42,7 +42,9 @@ class OperatorProcess:
         self._flags = [
             flag
             for flag in pod["containers"][0]["args"]
-            if flag.startswith(("--lease-name", "--selector", "--launcher-image", "--gateway-", "--admit"))
+            if flag.startswith(
+                ("--lease-name", "--selector", "--launcher-image", "--gateway-", "--admit")
+            )
         ]
         lifetime = {"spec": {"expirationSeconds": 86400}}
         grant = api.send("POST", api.url("serviceaccounts", f"{release}/token"), lifetime)

@@ -8,6 +8,7 @@ import pytest
 from harness import objects
 from harness.cluster import OPERATOR_NAMESPACE, Api, light_cluster
 from harness.common import BUILD_TAG, eventually
+from harness.feeds import feed_rig
 from harness.operator_process import OperatorProcess
 from harness.scene import fresh_scene
 from harness.watcher import Watcher
@@ -52,6 +53,12 @@ def another(cluster, scene, leases, tmp_path):
 @pytest.fixture
 def operator(another):
     return another("first")
+
+
+@pytest.fixture
+def rig(scene, operator, tmp_path):
+    with feed_rig(scene, operator, tmp_path) as rig:
+        yield rig
 
 
 @pytest.fixture

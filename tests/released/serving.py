@@ -10,13 +10,12 @@ import socket
 import ssl
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from harness import agent_process as agent
 from harness import objects
-from harness.cluster import OPERATOR_NAMESPACE, Api
 from harness.common import BIN, Json, eventually
 from harness.core import mobile_core
 from harness.edge import cell_change
@@ -152,28 +151,6 @@ def _state_hooks(network: Network) -> Iterator[int]:
             server.shutdown()
 
 
-def _run_pod(api: Api, name: str, address: str) -> None:
-    conditions = [{"type": kind, "status": "True"} for kind in ["ContainersReady", "Ready"]]
-    status = {"phase": "Running", "podIP": address, "conditions": conditions}
-    api.patch("pods", f"{name}/status", status=status)
-
-
-@contextmanager
-def _agents_pod(scene: Scene, node: str) -> Iterator[None]:
-    """By which the operator knows of an agent."""
-    system = Api(scene.cluster, OPERATOR_NAMESPACE)
-    template = system.get("daemonsets", "edgeroam-agent")["spec"]["template"]
-    pod = objects.resource("Pod", "agent", template["spec"] | {"nodeName": node}, "v1")
-    pod["metadata"]["labels"] = {"edgeroam.io/agent": "edgeroam"}
-    system.create(pod)
-    try:
-        _run_pod(system, "agent", agent.ADDRESS)
-        yield
-    finally:
-        with suppress(LookupError):
-            system.delete("pods", "agent", grace=0)
-
-
 def _move_and_fail(scene: Scene, operator: OperatorProcess) -> None:
     scene.create(objects.service(allowedSites=["a", "b"], gateway={}))
     scene.create(objects.policy("queues", algorithm="backpressure", slotSeconds=1))
@@ -198,7 +175,7 @@ def _transfer_state(scene: Scene, hook_port: int) -> None:
             pods = scene.pods("notes-u")
             return [p for p in pods if p["spec"].get("nodeName") and "podIP" not in p["status"]]
 
-        _run_pod(scene, eventually(waiting)[0]["metadata"]["name"], HUB)
+        agent.run_pod(scene, eventually(waiting)[0]["metadata"]["name"], HUB)
 
     run_next_pod()
     eventually(lambda: "has-state" in str(scene.pods("notes-u")[0]["status"]))
@@ -222,7 +199,7 @@ def busy_programs(
         join_network(scene.cluster) as network,
         mobile_core(network) as core,
         _state_hooks(network) as hook_port,
-        _agents_pod(scene, "c-node"),
+        agent.agents_pod(scene.cluster, "c-node"),
     ):
         feeds = scratch / "feeds.json"
         feeds.write_text(json.dumps([{"name": "nef", "api": "amf", "url": f"{core.url}/amf/v1"}]))

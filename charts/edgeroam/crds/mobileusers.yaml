@@ -3,7 +3,7 @@ kind: CustomResourceDefinition
 metadata:
   name: mobileusers.edgeroam.io
   annotations:
-    edgeroam.io/crd-revision: "2"
+    edgeroam.io/crd-revision: "3"
 spec:
   group: edgeroam.io
   scope: Namespaced
@@ -58,6 +58,7 @@ spec:
                           message: must be an IPv4 or IPv6 address, or an IPv6 prefix of 48 bits or more
                     msisdn: {type: string, pattern: '^\+?[0-9]{5,15}$', description: "The phone number, with its country code."}
                     supi: {type: string, maxLength: 253, pattern: '^(imsi-[0-9]{5,15}|(nai|gci|gli)-.+)$', description: "The permanent 5G identifier, such as imsi-001010000000001."}
+                    mac: {type: string, maxLength: 17, pattern: '^([0-9a-fA-F]{2}[-:. ]?){5}[0-9a-fA-F]{2}$', description: "The MAC address of a Wi-Fi device, in any usual spelling."}
                     externalId: {type: string, minLength: 1, maxLength: 253, description: Any other identifier.}
                 demand:
                   description: Multiplies the cost of serving this user from afar.
@@ -73,6 +74,26 @@ spec:
                   type: string
                   minLength: 1
                   maxLength: 253
+                route:
+                  description: >-
+                    Where the user is going to be. While it keeps to this within 30 seconds, its instances are
+                    planned along it and started ahead of it.
+                  type: array
+                  maxItems: 1000
+                  items:
+                    type: object
+                    required: [time]
+                    x-kubernetes-validations:
+                      - rule: has(self.latitude) == has(self.longitude)
+                        message: give both latitude and longitude, or neither
+                      - rule: "(has(self.cell) || has(self.latitude)) != (has(self.end) && self.end)"
+                        message: "a stop needs a cell, a latitude and a longitude, or else end: true"
+                    properties:
+                      time: {type: string, format: date-time, description: When the user gets there. It stays until the next stop.}
+                      cell: {type: string, minLength: 1, maxLength: 512, description: The cell.}
+                      latitude: {type: number, minimum: -90, maximum: 90, description: "Degrees north, in place of a cell."}
+                      longitude: {type: number, minimum: -180, maximum: 180, description: Degrees east.}
+                      end: {type: boolean, description: "The journey ends then, and the user needs no service."}
             status:
               description: Where the user is. This trails the operator's own knowledge by a few seconds.
               type: object
@@ -97,6 +118,23 @@ spec:
                       additionalProperties: {type: string, format: date-time}
                     time: {type: string, format: date-time, description: The time that the report stated.}
                     replace: {type: string, description: The value of spec.identities.ip that they replace. Changing that ends them.}
+                reportedRoute:
+                  description: The route that an event last gave. It stands in for spec.route until it has run out.
+                  type: object
+                  properties:
+                    time: {type: string, format: date-time, description: The time that the event stated.}
+                    stops:
+                      description: As in spec.route.
+                      type: array
+                      items:
+                        type: object
+                        required: [time]
+                        properties:
+                          time: {type: string, format: date-time, description: When the user gets there. It stays until the next stop.}
+                          cell: {type: string, minLength: 1, maxLength: 512, description: The cell.}
+                          latitude: {type: number, minimum: -90, maximum: 90, description: "Degrees north, in place of a cell."}
+                          longitude: {type: number, minimum: -180, maximum: 180, description: Degrees east.}
+                          end: {type: boolean, description: "The journey ends then, and the user needs no service."}
                 identitiesSince:
                   description: Since when the user has declared each identity. The longest claim to one holds it.
                   type: object

@@ -36,6 +36,19 @@ class SpoolTest : public testing::Test {
   test::Scratch scratch_;
 };
 
+TEST_F(SpoolTest, ARouteOutlastsThePositionThatItCameWithAndARestart) {
+  const handover::Route route{{.time = Time(9s), .cell = "z"}};
+  {
+    Spool spool = Open();
+    spool.Add(
+        std::array{handover::Event{.user = "u", .cell = "a", .time = Time(1s), .route = route}});
+    Add(spool, "u", "b", 2s);
+  }
+  const Spool spool = Open();
+  EXPECT_THAT(Unsent(spool), ElementsAre("u@", "u@b"));
+  EXPECT_EQ(spool.Unsent(1).at(0).event.route, route);
+}
+
 TEST_F(SpoolTest, NeitherAnAddressNorAPositionDisplacesTheOther) {
   Spool spool = Open();
   const std::vector<std::string> address{"192.0.2.1"};

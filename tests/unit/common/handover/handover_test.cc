@@ -71,6 +71,75 @@ TEST(Tracker, KeepsAnIdentityInTheNamespaceThatClaimedItFirst) {
   EXPECT_EQ(holder("bus"), "b/old");
 }
 
+TEST(Tracker, AnAdmittedUserTakesNothingFromADeclaredOneHoweverOldItIs) {
+  Tracker tracker;
+  const Time early = kNow - 1h;
+  tracker.Register({.key = "a/guest",
+                    .uid = "1",
+                    .created = early,
+                    .identities = {{"bus", early}, {"imsi-1", early}, {"tram", early}},
+                    .admitted = true},
+                   kNow);
+  EXPECT_EQ(tracker.UserOf({.user = "bus"}), "a/guest");
+  tracker.Register({.key = "a/bus",
+                    .uid = "2",
+                    .created = kNow,
+                    .identities = {{"192.0.2.1", kNow}},
+                    .address = "192.0.2.1"},
+                   kNow);
+  tracker.Register({.key = "b/x",
+                    .uid = "3",
+                    .created = kNow,
+                    .identities = {{"tram", kNow}, {"192.0.2.2", kNow}},
+                    .address = "192.0.2.2"},
+                   kNow);
+  EXPECT_EQ(tracker.UserOf({.user = "bus"}), "a/bus");
+  EXPECT_EQ(tracker.UserOf({.user = "tram"}), "b/x");
+  EXPECT_EQ(tracker.UserOf({.user = "imsi-1", .alias = "tram"}), "b/x");
+  tracker.Readdress({.user = "imsi-1", .addresses = {"192.0.2.1", "192.0.2.2", "192.0.2.3"}}, kNow);
+  EXPECT_THAT(tracker.AddressesOf("a/guest"), testing::ElementsAre("192.0.2.3"));
+  EXPECT_THAT(tracker.AddressesOf("a/bus"), testing::ElementsAre("192.0.2.1"));
+}
+
+TEST(Tracker, OrdersVisitsByWhenTheyBegan) {
+  Tracker tracker;
+  tracker.Register({.key = "ns/u", .uid = "1"}, kNow);
+  const auto report = [&](const char* cell, Duration began) {
+    return tracker.Report({.user = "u", .cell = cell, .time = kNow, .since = kNow - began}, kNow)
+        .effect;
+  };
+  EXPECT_EQ(report("a", 60s), Effect::kMoved);
+  EXPECT_EQ(report("b", 30s), Effect::kMoved);
+  EXPECT_EQ(report("a", 60s), Effect::kStale);
+  EXPECT_EQ(report("b", 90s), Effect::kStayed);
+  EXPECT_EQ(report("a", 60s), Effect::kStale);
+}
+
+TEST(Bare, HasOneSpellingOfAMacAddress) {
+  for (const char* mac : {"02:0A:00:b0:01:00", "02-0a-00-B0-01-00", "020a.00b0.0100",
+                          "020A-00B0-0100", "020a00-b00100", "020A00B00100", "2:a:0:b0:1:0"}) {
+    EXPECT_EQ(Bare(mac), "020a00b00100") << mac;
+  }
+  for (const char* other : {"192.168.100.200", "02:0A:00-b0:01:00", "Tram-00000007"})
+    EXPECT_EQ(Bare(other), other);
+}
+
+TEST(ParseEvents, ReadsARouteAndNamesABadStop) {
+  const Event event =
+      ParseEvents(
+          R"({"user": "u", "route": [{"time": 3, "end": true}, {"time": 1, "cell": "a"}, {"time": 2, "lat": 1, "lon": 2}]})")
+          .at(0)
+          .event;
+  EXPECT_EQ(event.route, Route({{.time = Time(1s), .cell = "a"},
+                                {.time = Time(2s), .fix = Fix{1, 2}},
+                                {.time = Time(3s)}}));
+  EXPECT_EQ(ParseEvents(FormatEvent(event)).at(0).event, event);
+  EXPECT_THAT(ParseEvents(R"({"user": "u", "route": [{"time": 1}]})").at(0).error,
+              testing::StartsWith("route[0]: it needs"));
+  EXPECT_EQ(ParseEvents(R"({"user": "u", "cell": "a", "route": 7, "lat": "north"})").at(0).event,
+            Event({.user = "u", .cell = "a"}));
+}
+
 TEST(Tracker, AdoptsOnlyALaterPositionOfTheSameUser) {
   Tracker tracker;
   tracker.Register({.key = "ns/u", .uid = "1", .stored = {.cell = "a", .last_event = kNow}}, kNow);

@@ -1,5 +1,7 @@
 #include "handover/notification.h"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "support/scratch.h"
@@ -90,6 +92,51 @@ std::vector<Case> Cases() {
        "u mast-1"},
       {"LeavingNamesTheOldPoint", "{userEventType: Leaving, address: u, currentAccessPointId: old}",
        "NoCell"},
+      {"OnlyAZone", "{userLocationEvent: ENTERING_AREA_EVENT, address: u, zoneId: harbour}",
+       "u harbour"},
+      {"NefSupi", "monitoringEventReports: [{supi: imsi-1, locationInfo: {cellId: mast}}]",
+       "imsi-1 mast"},
+      {"NefGpsi", "monitoringEventReports: [{gpsi: msisdn-1, locationInfo: {cellId: mast}}]",
+       "msisdn-1 mast"},
+      {"NefPoint", Nef("{geographicArea: {point: {lat: 1, lon: 2}}}"), "15550100 1,2"},
+      {"WiFiAtAnAmf", Amf("{n3gaLocation: {tnapId: {ssId: shop, bssId: 02-00-00-00-01-00}}}"),
+       "imsi-1 02-00-00-00-01-00:shop"},
+      {"AMacAddressIsNoCell", Mec("005056a1b2c3"), "u 005056a1b2c3"},
+      {"NorIsOneOfDigits", Mec("001122334455"), "u 001122334455"},
+      {"NorOneWithLeadingZeros", Mec("000c29a1b2c3"), "u 000c29a1b2c3"},
+      {"ButAsManyDigitsOfARealNetworkAre", Mec("2620200a1c02"), "u 262-02-00a1c02"},
+      {"Plain", "{user: u, cell: '10'}", "u 10"},
+      {"PlainPosition", "[{user: u, lat: 1.5, lon: '-2'}, {user: v, latitude: 3, longitude: 4}]",
+       "u 1.5,-2 v 3,4"},
+      {"HalfAPosition", "{user: u, lat: 1.5}", "Malformed"},
+      {"OwnTracks", "{_type: location, topic: owntracks/me/phone, tid: ph, lat: 1, lon: 2, tst: 9}",
+       "me/phone 1,2"},
+      {"OwnTracksInTextAndWithNoTopic",
+       "{_type: location, tid: ph, lat: '1', lon: '2', tst: '9', acc: '18.7'}", "ph 1,2"},
+      {"OwnTracksTransition",
+       "{_type: transition, topic: owntracks/me/phone/event, lat: 1, lon: 2}", "me/phone 1,2"},
+      {"OwnTracksWaypoint", "{_type: waypoint, topic: owntracks/me/phone, lat: 1, lon: 2}",
+       "NoReports"},
+      {"OwnTracksEncrypted", "{_type: encrypted, data: x}", "Malformed"},
+      {"Traccar",
+       "{device: {uniqueId: '7'}, position: {latitude: 1, longitude: 2, valid: true, fixTime: "
+       "'2026-01-01T12:00:00.000+00:00'}}",
+       "7 1,2"},
+      {"TraccarWithNoFix",
+       "{device: {uniqueId: '7'}, position: {latitude: 1, longitude: 2, valid: false}}", "NoFix"},
+      {"TraccarApp", "{device_id: '7', location: {coords: {latitude: 1, longitude: 2}}}", "7 1,2"},
+      {"Open5gsAmf",
+       "{pager: {}, items: [{supi: imsi-1, location: {timestamp: 1767268800123456, nr_cgi: {plmn: "
+       "'00101', nci: 688128}}}]}",
+       "imsi-1 001-01-0000a8000"},
+      {"Open5gsMme",
+       "{pager: {}, items: [{supi: '1', enb: {cell_id: 662530}, location: {tai: {plmn: "
+       "'00101'}}}]}",
+       "imsi-1 001-01-00a1c02"},
+      {"EllaCore",
+       "result: {per_page: 9, items: [{imsi: '1', radio: dock, status: {registered: true}}, {imsi: "
+       "'2', radio: dock, status: {registered: false}}]}",
+       "imsi-1 dock NoCell"},
       {"SomethingElse", "{hello: world}", "UnknownFormat"},
   };
 }
@@ -101,7 +148,9 @@ TEST_P(Decoding, YieldsEventsOrACause) {
   std::vector<std::string> words;
   for (const Report& report : notification.reports) {
     for (const Event& event : EventsOf(report, kNow)) {
-      words.insert(words.end(), {event.user, event.cell});
+      words.insert(words.end(), {event.user, event.fix ? fmt::format("{},{}", event.fix->latitude,
+                                                                     event.fix->longitude)
+                                                       : event.cell});
     }
   }
   for (const Omission& omission : notification.omissions) words.emplace_back(omission.cause);
@@ -110,6 +159,19 @@ TEST_P(Decoding, YieldsEventsOrACause) {
 
 INSTANTIATE_TEST_SUITE_P(, Decoding, testing::ValuesIn(Cases()),
                          [](const auto& test) { return test.param.name; });
+
+TEST(Decode, ReadsOneBodyOnEachLine) {
+  const Notification notification =
+      Decode("\xEF\xBB\xBF{\"user\": 1, \"cell\": 1}\r\n{\r\n\r\n{\"user\": 2, \"cell\": 1}", {});
+  EXPECT_EQ(notification.reports.size(), 2U);
+  EXPECT_THAT(notification.omissions.at(0).message, HasSubstr("line 2"));
+}
+
+TEST(Decode, BelievesABrokersTopicOverTheBodys) {
+  const char* body = R"({"_type": "location", "topic": "owntracks/you/phone", "lat": 1, "lon": 2})";
+  EXPECT_THAT(Decode(body, {}, {.user = "owntracks/me/phone"}).reports.at(0).identities,
+              ElementsAre("me/phone"));
+}
 
 TEST(Decode, ABadReportSpoilsOnlyItself) {
   const Notification notification = DecodeYaml(R"(monitoringEventReports:

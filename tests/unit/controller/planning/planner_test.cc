@@ -81,6 +81,44 @@ class World {
     }
   }
 
+  // The spares wanted at the last site while an instance moves there: once that is decided, once it
+  // has begun, and once it has its pod.
+  std::vector<int> SparesThroughAMove() {
+    AddService("own", "Dedicated", /*spares=*/1);
+    Put(cluster_.users, "ns", "u", Json::parse(R"({"metadata": {"labels": {"on": "yes"}}})"));
+    const ServicePtr service = cluster_.services.Get("ns/own");
+    api::Assignment assignment{.instance = {.ns = "ns", .service = "own", .user = "u"}};
+    const auto pin = [&](const std::string& site) {
+      assignment.pin = {.site = site, .pool = cluster_.sites.Get(site)->pool};
+      Put(Records(), "ns", "own-u",
+          pod::RecordFor(*service, MadeFrom(*service, assignment, Time()), 1));
+    };
+    const auto start_pod = [&] {
+      const WorkloadPtr workload = cluster_.workloads.Of(*service, assignment.instance);
+      Put(cluster_.pods, "ns", "own-u" + workload->site,
+          pod::PodFor(*workload, PodTemplateOf(*service), ""));
+    };
+    std::vector<int> wanted;
+    const std::string target = SiteName(kSites - 1);
+    const auto plan = [&] {
+      clock_.Advance(2s);
+      live_.planner.Plan();
+      wanted.push_back(
+          live_.decisions.SparesWanted({.ns = "ns", .service = "own", .site = target}));
+    };
+    pin(SiteName(0));
+    start_pod();
+    triggers_.OnHandovers(ingester_.Ingest(Dump({{"user", "u"}, {"cell", target}}), clock_.Now()),
+                          clock_.Monotonic());
+    plan();
+    assignment.move = {.leaving = assignment.pin, .started = clock_.Now()};
+    pin(target);
+    plan();
+    start_pod();
+    plan();
+    return wanted;
+  }
+
   int moves() const { return moves_; }
 
  private:
@@ -135,13 +173,14 @@ class World {
     Put(cluster_.sites, "", name, site);
   }
 
-  void AddService(const std::string& name, const std::string& mode) {
+  void AddService(const std::string& name, const std::string& mode, int spares = 0) {
     Json json = Json::parse(R"({
       "spec": {"policy": "default", "workloadKind": "Pod", "idleTimeoutSeconds": 90,
                "move": {"timeoutSeconds": 120}, "userSelector": {"matchLabels": {"on": "yes"}},
                "template": {"spec": {"containers": [{"resources": {"requests": {"cpu": "1"}}}]}}},
       "status": {"podRequests": {"cpu": "1", "instances": "1"}}})");
     json["spec"]["mode"] = mode;
+    json["spec"]["spares"] = spares;
     json["status"]["checkedRevision"] = api::EdgeService::FromJson(json).revision;
     Put(cluster_.services, "ns", name, json);
   }
@@ -253,6 +292,10 @@ class World {
   Triggers triggers_{cluster_,        geography_, links_,  tracker_, history_, ledger_,
                      live_.decisions, changes_,   queues_, clock_,   "agents"};
 };
+
+TEST(Planner, ASpareIsWantedUntilTheMoveThatNeedsItHasTakenIt) {
+  EXPECT_EQ(World(0, "nearest", 100).SparesThroughAMove(), std::vector({1, 1, 0}));
+}
 
 class PlannerTest : public testing::TestWithParam<std::tuple<const char*, int>> {};
 
