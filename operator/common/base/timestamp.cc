@@ -91,7 +91,11 @@ std::optional<Time> ParseTimestamp(std::string_view text) {
   const Duration time_of_day = ScanTimeOfDay(in);
   const Duration offset = ScanOffset(in);
   if (!in.Finished() || !date.ok()) return std::nullopt;
-  return chrono::sys_days(date) + time_of_day - offset;
+  const Time time = chrono::sys_days(date) + time_of_day - offset;
+  // An offset can lead to a year that RFC 3339 cannot write.
+  const bool is_writable = time >= chrono::sys_days(chrono::year(0) / 1 / 1) &&
+                           time < chrono::sys_days(chrono::year(10'000) / 1 / 1);
+  return is_writable ? std::optional(time) : std::nullopt;
 }
 
 std::optional<Time> FromUnixTime(double value) {

@@ -20,7 +20,7 @@ TEST(Timestamp, ReadsTheUsualSpellings) {
 
 TEST(Timestamp, RefusesWhatIsNoTime) {
   for (const char* text : {"", "2008-02-30T08:00:00Z", "2008-05-31T24:00:00Z", "31/05/2008 08:00",
-                           "2008-05-31T08:00:00Zz"}) {
+                           "2008-05-31T08:00:00Zz", "0000-01-01T12:00+20", "9999-12-31T23:00-02"}) {
     EXPECT_EQ(ParseTimestamp(text), std::nullopt) << text;
   }
   EXPECT_EQ(FromUnixTime(-1), std::nullopt);
