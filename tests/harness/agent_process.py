@@ -21,13 +21,19 @@ STATE = (ADDRESS, 8443)
 FEEDS = ("127.0.0.1", 8082)
 
 
-def _pass_on(near: socket.socket, port: int) -> None:
-    with near, suppress(OSError), socket.create_connection(("127.0.0.1", port)) as far:
+def splice(near: socket.socket, far: socket.socket) -> None:
+    """Passes what each receives to the other, until one ends."""
+    with suppress(OSError):
         while True:
             source = select.select([near, far], [], [])[0][0]
             if not (data := source.recv(65536)):
                 return
             (far if source is near else near).sendall(data)
+
+
+def _pass_on(near: socket.socket, port: int) -> None:
+    with near, suppress(OSError), socket.create_connection(("127.0.0.1", port)) as far:
+        splice(near, far)
 
 
 @contextmanager

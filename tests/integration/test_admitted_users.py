@@ -16,7 +16,7 @@ IMSI = "imsi-001010000000007"
 @pytest.fixture
 def feed(cluster, scene):
     feed = example_feed("visitors")
-    feed["admit"] |= {"namespace": scene.namespace, "limit": 3, "expireSeconds": 8}
+    feed["admit"] |= {"namespace": scene.namespace, "limit": 3, "expireSeconds": 15}
     cluster.install(WITHOUT_PODS, f"--set-json=agent.feeds={json.dumps([feed])}")
     yield feed
     cluster.install(WITHOUT_PODS, "--reset-values")

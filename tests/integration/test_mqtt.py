@@ -2,8 +2,11 @@
 
 import base64
 import hashlib
+import socket
+import threading
 import time
 
+from harness.agent_process import splice
 from harness.common import eventually, run
 from harness.feeds import BROKER, example_feed, latitude_of
 from harness.network import HUB
@@ -79,3 +82,25 @@ def test_what_is_published_while_no_agent_runs_arrives_and_junk_harms_nothing(ri
     counts = {one: rig.metric("reports_total", result=one) for one in ["Malformed", "Unreadable"]}
     assert counts == {"Malformed": 2, "Unreadable": 0}
     assert rig.cells() == {"tram": "b"}
+
+
+def test_a_broker_without_version_5_is_spoken_to_in_3_1_1(rig):
+    rig.add_users(u={})
+    rig.start_broker()
+    rig.publish("fleet", {"user": "u", "cell": "b"}, "--retain")
+
+    def be_old():
+        while (connection := listener.accept()[0]).recv(9, socket.MSG_PEEK)[8] == 5:
+            with connection:
+                connection.recv(1000)
+                connection.sendall(b"\x20\x02\x00\x01")
+        with connection, rig.network.connect((HUB, BROKER)) as broker:
+            splice(connection, broker)
+
+    with rig.network.new_socket() as listener:
+        listener.bind((HUB, 0))
+        listener.listen()
+        threading.Thread(target=be_old, daemon=True).start()
+        url = f"mqtt://{HUB}:{listener.getsockname()[1]}"
+        rig.start({"name": "old", "api": "mqtt", "url": url, "topics": ["fleet"]})
+        rig.await_cell("u", "b")

@@ -34,7 +34,7 @@ def test_a_device_roams_and_no_late_packet_puts_it_back(rig):
         account(rig, "Start", "a", 0, 0, secret="wrong")
     rig.await_status("wifi", "Refusing", "has another shared secret")
     with rig.network.udp() as stranger:
-        for junk in [b"", b"\4" * 19, b"\4\1\xff\xff" + bytes(30), b"\4" * 5000]:
+        for junk in [b"", b"\4" * 19, b"\4\1\xff\xff" + bytes(30), b"\4\1\x13\x88" + bytes(4996)]:
             stranger.sendto(junk, (HUB, 1813))
 
     answer = account(rig, "Start", "b", 2, 50, secret="old", Proxy_State="0x0107")

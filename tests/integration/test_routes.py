@@ -28,7 +28,7 @@ def _a_traveller(add_site, running):
 def test_the_target_starts_shortly_before_the_user_is_due_and_serves_once_it_is_there(
     scene, operator
 ):
-    route = [stop(-60, cell="a"), stop(34, latitude=0.18, longitude=0), stop(3600, cell="b")]
+    route = [stop(-60, cell="a"), stop(37, latitude=0.18, longitude=0), stop(3600, cell="b")]
     scene.patch("mobileusers", "u", spec={"route": route})
     consistently(lambda: sites_of_pods(scene) == ["a"], 1)
     scene.await_phase("web-u-1", "Preparing", "AwaitingHandover")
@@ -43,7 +43,7 @@ def test_a_route_that_is_sent_outlives_the_leader_and_is_given_up_when_the_user_
     scene, operator, another
 ):
     standby = another("second")
-    route = [stop(-600, cell="a"), stop(-20, cell="c"), stop(3600, cell="c")]
+    route = [stop(-600, cell="a"), stop(-12, cell="c"), stop(3600, cell="c")]
     assert operator.post(json={"user": "u", "route": route}).json()["accepted"] == 1
     operator.stop()
     eventually(standby.leads)

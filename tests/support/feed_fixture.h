@@ -85,7 +85,9 @@ class FeedTest : public AgentTest {
 
   std::unique_ptr<FakeApiServer> server_;
   agent::Metrics metrics_;
-  agent::OperatorClient operator_{{.certificate_file = scratch_.Write("tls.crt", "none")}};
+  agent::OperatorClient operator_{
+      {.certificate_file =
+           scratch_.Write("tls.crt", "-----BEGIN CERTIFICATE-----\n-----END CERTIFICATE-----\n")}};
   agent::Forwarder forwarder_{clock_, cache_, metrics_, operator_, scratch_.Path("."), kSpoolUsers};
   agent::Feed feed_;
   std::unique_ptr<agent::RunningFeed> running_;
