@@ -44,7 +44,7 @@ std::vector<std::string> AddressesOfItem(const Json& item) {
 
 // The item's own time stands still through a handover, and so is left out.
 Report ReadOpen5gsItem(const Json& item, const Dialect& dialect) {
-  Report report{.kind = IsPresent(item) ? Report::Kind::kSnapshot : Report::Kind::kLeft,
+  Report report{.kind = IsPresent(item) ? Report::Kind::kArrived : Report::Kind::kLeft,
                 .identities = TextsAt(item, {"supi"})};
   if (report.identities.empty()) return report;
   std::string& supi = report.identities.front();
