@@ -59,8 +59,9 @@ FeedHealth::Status FeedHealth::status() const {
     return time && clock_.Monotonic() < *time + feed_.silence;
   };
   if (standby_ && !is_recent(heard_)) return {.word = "Standby"};
-  if (!standby_ && !problems_.empty())
+  if (!standby_ && !problems_.empty()) {
     return {.word = "Failing", .reason = problems_.begin()->second};
+  }
   if (is_recent(heard_) || feed_.silence.count() == 0) return {.word = "Healthy"};
   if (omitted_ > heard_ && (is_recent(omitted_) || !heard_)) return omission_;
   if (!heard_ && !feed_.declared) return {.word = "Standby"};

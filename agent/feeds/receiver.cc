@@ -60,8 +60,9 @@ void Answer(const httplib::Request& request, std::string_view body, RunningFeed&
     if (notification.subscription_ends) source->OnSubscriptionEnds();
   }
   for (const auto& [cause, message] : notification.omissions) {
-    if (notification.reports.empty() && handover::IsError(cause))
+    if (notification.reports.empty() && handover::IsError(cause)) {
       server::Refuse(response, 400, message);
+    }
   }
 }
 

@@ -53,8 +53,9 @@ void Forwarder::Add(std::span<const handover::Event> events) {
 bool Forwarder::Offer(std::span<const handover::Event> events, Duration patience,
                       const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
-  if (!sent_.wait_for(lock, stop, patience, [&] { return spool_.HasRoomFor(events); }))
+  if (!sent_.wait_for(lock, stop, patience, [&] { return spool_.HasRoomFor(events); })) {
     return false;
+  }
   AddLocked(events);
   return true;
 }

@@ -87,8 +87,9 @@ void Listings(const std::string& bytes) {
   const Json whole = handover::ParseUntrusted(bytes);
   // Of two equal keys a parser takes the last, and an escape can hide that they are.
   const auto is_repeated = [&](const char* key) { return bytes.find(key) != bytes.rfind(key); };
-  if (is_repeated("result") || is_repeated("items") || bytes.find("\\u") != std::string::npos)
+  if (is_repeated("result") || is_repeated("items") || bytes.find("\\u") != std::string::npos) {
     return;
+  }
   const Json& list = At(whole, {"result", "items"});
   Require(listing.has_value() == list.is_array());
   if (!listing) return;

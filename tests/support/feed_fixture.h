@@ -24,8 +24,9 @@ class FeedTest : public AgentTest {
   // `settings` are YAML, with URL for the server's.
   void Configure(std::string settings, std::vector<Reply> script) {
     server_ = std::make_unique<FakeApiServer>(std::move(script));
-    for (size_t at = 0; (at = settings.find("URL")) != std::string::npos;)
+    for (size_t at = 0; (at = settings.find("URL")) != std::string::npos;) {
       settings.replace(at, 3, url());
+    }
     feed_ = agent::ParseFeeds("[{name: f, " + settings + "}]", "feeds", scratch_.Path(".")).front();
     MakeSources();
   }

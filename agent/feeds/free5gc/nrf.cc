@@ -27,8 +27,9 @@ std::string NrfTokens::Header(const std::stop_token& stop) {
 }
 
 bool NrfTokens::OnRefusal() {
-  if (url_.empty())
+  if (url_.empty()) {
     throw std::runtime_error("the core answered 401, since it has OAuth2 on; set nrfUrl");
+  }
   needed_ = true;
   return OAuth2::OnRefusal();
 }

@@ -69,8 +69,9 @@ std::string OAuth2::Header(const std::stop_token& stop) {
   const Json grant = handover::ParseUntrusted(Ask(request).body);
   const Json& token = At(grant, {"access_token"});
   const std::string text = token.is_string() ? token.get<std::string>() : "";
-  if (text.empty() || !FitsAHeader(text))
+  if (text.empty() || !FitsAHeader(text)) {
     throw std::runtime_error("the token server gave no access_token");
+  }
   const Json& lifetime = At(grant, {"expires_in"});
   const double seconds =
       ParseNumber(lifetime.is_string() ? lifetime.get<std::string>() : Dump(lifetime))

@@ -80,8 +80,9 @@ std::string ResolveUrl(const std::string& base, const std::string& address) {
 
 kube::Response Connections::Send(kube::Request request, bool with_certificate) {
   const std::string authority = feed_.Secret("ca.crt");
-  if (std::exchange(authority_, authority) != authority || servers_.size() > kMostServers)
+  if (std::exchange(authority_, authority) != authority || servers_.size() > kMostServers) {
     servers_.clear();
+  }
   const std::string origin = OriginOfUrl(request.path);
   Server& server = servers_[origin];
   if (!server.client) Connect(origin, http2_, server);

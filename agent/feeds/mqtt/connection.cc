@@ -89,8 +89,9 @@ MqttConnection::MqttConnection(const Settings& settings, const Feed& feed, Clock
 
 std::vector<MqttConnection::Message> MqttConnection::Receive() {
   mosquitto* client = client_.get();
-  if (!subscribed_ && clock_.Monotonic() > deadline_)
+  if (!subscribed_ && clock_.Monotonic() > deadline_) {
     throw std::runtime_error("the broker does not answer");
+  }
   Check(mosquitto_loop_misc(client));
   if (understood_) Check(mosquitto_loop_write(client, 1));
   pollfd waiting{.fd = mosquitto_socket(client), .events = POLLIN};
@@ -222,8 +223,9 @@ void MqttConnection::OnMessage(const mosquitto_message& message) {
 
 void MqttConnection::Check(int result) const {
   if (!failure_.empty()) throw std::runtime_error(failure_);
-  if (result != MOSQ_ERR_SUCCESS)
+  if (result != MOSQ_ERR_SUCCESS) {
     throw std::runtime_error(fmt::format("the broker: {}", mosquitto_strerror(result)));
+  }
 }
 
 }  // namespace edgeroam::agent

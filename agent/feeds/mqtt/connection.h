@@ -14,7 +14,7 @@
 #include "feeds/settings.h"
 
 struct mosquitto;
-struct mosquitto_message;
+struct mosquitto_message;  // NOLINT(readability-identifier-naming): the library's name
 
 namespace edgeroam::agent {
 

@@ -25,10 +25,12 @@ class Open5gsPoller final : public Poller {
   Open5gsPoller(const SourceContext& context, const Open5gsSettings& settings)
       : Poller(context, settings.period) {
     cores_.emplace_back(context, "url", ListAt(settings.url, "/ue-info"));
-    if (!settings.mme_url.empty())
+    if (!settings.mme_url.empty()) {
       cores_.emplace_back(context, "mmeUrl", ListAt(settings.mme_url, "/ue-info"));
-    if (!settings.smf_url.empty())
+    }
+    if (!settings.smf_url.empty()) {
       smf_.emplace(context, "smfUrl", ListAt(settings.smf_url, "/pdu-info"));
+    }
   }
 
  protected:
@@ -36,8 +38,9 @@ class Open5gsPoller final : public Poller {
             const std::function<void(const handover::Report&)>& visit) override {
     size_t failed = 0;
     for (size_t core = 0; ListingReader& reader : cores_) {
-      if (!reader.Read(stop, omissions, std::bind_front(&Open5gsPoller::See, this, core++)))
+      if (!reader.Read(stop, omissions, std::bind_front(&Open5gsPoller::See, this, core++))) {
         ++failed;
+      }
     }
     if (smf_) {
       smf_->Read(stop, omissions, [&](const handover::Report& session) {
@@ -75,8 +78,9 @@ class Open5gsPoller final : public Poller {
     User& user = users_[report.identities.front()];
     user.absences = 0;
     user.report.kind = report.kind;
-    if (user.report.identities.size() < report.identities.size())
+    if (user.report.identities.size() < report.identities.size()) {
       user.report.identities = report.identities;
+    }
     if (user.cells.at(core) == report.cells) return;
     user.cells.at(core) = report.cells;
     if (!report.cells.empty()) user.report.cells = report.cells;

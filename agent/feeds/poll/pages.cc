@@ -67,6 +67,11 @@ class Pager {
   size_t last_size_ = 0;
 };
 
+InputError NoListAt(const handover::FieldPath& items) {
+  return InputError{items.empty() ? "the answer is no list; set map.items"
+                                  : "the answer has no list at " + Join(items.keys(), ".")};
+}
+
 }  // namespace
 
 Paging Paging::FromJson(const Json& json) {
@@ -76,10 +81,12 @@ Paging Paging::FromJson(const Json& json) {
                 .counts_items = BoolAt(json, {"offset"}),
                 .next = handover::FieldPath(StringAt(json, {"next"}))};
   paging.first = IntAt(json, {"first"}, paging.counts_items ? 0 : 1);
-  if (paging.first < 0 || paging.first > 1'000'000)
+  if (paging.first < 0 || paging.first > 1'000'000) {
     throw InputError("pages.first: must be from 0 to a million");
-  if (paging.parameter.empty() && paging.next.empty())
+  }
+  if (paging.parameter.empty() && paging.next.empty()) {
     throw InputError("pages: needs a parameter or next");
+  }
   return paging;
 }
 
@@ -103,8 +110,7 @@ void ForEachListed(FeedClient& client, const std::string& url, const Paging& pag
     if (!listing) {
       // Go writes an empty list as null.
       if (IsNullAt(outline, items)) return;
-      throw InputError(items.empty() ? "the answer is no list; set map.items"
-                                     : "the answer has no list at " + Join(items.keys(), "."));
+      throw NoListAt(items);
     }
     // A server that ignores the parameter, or gives its last page for any later one, never ends.
     const std::string_view start = listing->items.empty() ? "" : listing->items.front();

@@ -18,8 +18,9 @@ size_t HashOf(const std::string& text) { return text.empty() ? 0 : std::hash<std
 }  // namespace
 
 bool Visits::Moment::IsBefore(const Moment& other) const {
-  if (stamp && other.stamp && std::chrono::abs(*stamp - *other.stamp) < kLongestDelay)
+  if (stamp && other.stamp && std::chrono::abs(*stamp - *other.stamp) < kLongestDelay) {
     return *stamp < *other.stamp;
+  }
   return time < other.time;
 }
 
@@ -54,8 +55,9 @@ bool Visits::Place(const handover::Accounting& packet, handover::Report& report,
 
 Visits::Moment Visits::MomentOf(const handover::Accounting& packet, Time now) {
   const std::optional<Time>& stamp = packet.timestamp;
-  if (stamp && std::chrono::abs(now - *stamp) < kLongestDelay)
+  if (stamp && std::chrono::abs(now - *stamp) < kLongestDelay) {
     return {.time = std::min(*stamp, now), .stamp = stamp};
+  }
   return {.time = now - std::min<Duration>(packet.delay, std::chrono::days(1)), .stamp = stamp};
 }
 

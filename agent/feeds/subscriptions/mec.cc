@@ -57,8 +57,10 @@ class Locations final : public SubscriptionApi {
   // and then compares it with the bare name. So the server is asked how it names one of ours.
   void Prepare(FeedClient& client, const Directory& directory, Instant now,
                const std::stop_token& stop) override {
-    if (!form_.empty() || !settings().zones.empty() || directory.users.empty() || now < next_query_)
+    if (!form_.empty() || !settings().zones.empty() || directory.users.empty() ||
+        now < next_query_) {
       return;
+    }
     next_query_ = now + settings().renewal;
     const auto turn = static_cast<ptrdiff_t>(queries_++ % directory.users.size());
     const directory::User& user = std::next(directory.users.begin(), turn)->second;

@@ -45,8 +45,9 @@ class MonitoringEvents final : public SubscriptionApi {
     if (const std::string id = IdentityOf(user, "externalId"); id.find('@') != std::string::npos) {
       return {{"externalId", id}};
     }
-    if (const std::string number = IdentityOf(user, "msisdn"); !number.empty())
+    if (const std::string number = IdentityOf(user, "msisdn"); !number.empty()) {
       return {{"msisdn", number}};
+    }
     const std::string ip = IdentityOf(user, "ip");
     if (ip.empty() || ip.find('/') != std::string::npos) return nullptr;
     return {{ip.find(':') == std::string::npos ? "ipv4Addr" : "ipv6Addr", ip}};

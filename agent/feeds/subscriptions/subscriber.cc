@@ -181,8 +181,9 @@ void Subscriber::Create(Entry& entry, const std::stop_token& stop) {
   held.polled = api_->settings().polls || never_notifies_;
   Claim(entry, IdOf(reply, response.headers["location"]));
   // A 200 with reports has made no subscription (TS 29.122, section 4.4.2.2).
-  if (TakeReports(entry, reply, response.body, stop) && held.id.empty() && response.status == 200)
+  if (TakeReports(entry, reply, response.body, stop) && held.id.empty() && response.status == 200) {
     held.polled = true;
+  }
   if (held.id.empty() && !held.polled) {
     const std::vector<std::string> listed = EarlierCopies(held, stop);
     if (!listed.empty()) Claim(entry, listed.back());
@@ -260,8 +261,9 @@ bool Subscriber::TakeReports(Entry& entry, const Json& outline, const std::strin
   }
   handover::Notification notification =
       handover::Decode(body, context_.feed.dialect, {.user = UserOf(entry.first)});
-  for (handover::Report& report : notification.reports)
+  for (handover::Report& report : notification.reports) {
     report.kind = handover::Report::Kind::kSnapshot;
+  }
   // A subscription's first reports may be its only ones, and so are not given up.
   if (!context_.intake.Deliver(notification, kRoomPatience, stop) && !entry.second.polled) {
     context_.intake.Take({.reports = std::move(notification.reports)});
@@ -297,8 +299,9 @@ void Subscriber::Claim(Entry& entry, std::string id) {
   const std::scoped_lock lock(mutex_);
   const auto earlier = held_.find(std::exchange(subjects_[entry.second.id], entry.first));
   if (earlier == held_.end() || earlier->first == entry.first ||
-      earlier->second.address() != entry.second.address())
+      earlier->second.address() != entry.second.address()) {
     return;
+  }
   earlier->second = {};
 }
 

@@ -23,8 +23,9 @@ const directory::Site* ServingSite(const Directory& directory, const std::string
 // What a subscription is about, without what may change in it.
 Json SteeredTraffic(const Subscription& subscription) {
   Json body = Json::parse(subscription.body);
-  for (const char* field : {"trafficRoutes", "notificationDestination", "suppFeat"})
+  for (const char* field : {"trafficRoutes", "notificationDestination", "suppFeat"}) {
     body.erase(field);
+  }
   return body;
 }
 

@@ -90,8 +90,9 @@ void ReadAttribute(std::string_view attribute, Accounting& packet) {
   if (type == kSessionId) packet.session = value;
   if (type == kProxyState) packet.proxy_states += attribute;
   if (type == kNasIpv6Address && value.size() == 16) packet.nas_address = Ipv6In(value).ToString();
-  if (type == kFramedIpv6Address && value.size() == 16)
+  if (type == kFramedIpv6Address && value.size() == 16) {
     AddAddress(Ipv6In(value).ToString(), packet);
+  }
   if (type == kFramedIpv6Prefix && value.size() > 2) {
     const int length = static_cast<uint8_t>(value[1]);
     if (length >= Ipv6Prefix::kShortest && length <= 128) {
@@ -125,8 +126,9 @@ Accounting Accounting::Parse(std::string_view datagram) {
   Accounting packet;
   for (std::string_view rest = PacketIn(datagram).substr(kHeaderBytes); !rest.empty();) {
     const size_t length = rest.size() < 2 ? 0 : static_cast<uint8_t>(rest[1]);
-    if (length < 2 || length > rest.size())
+    if (length < 2 || length > rest.size()) {
       throw InputError("a RADIUS attribute has a wrong length");
+    }
     ReadAttribute(rest.substr(0, length), packet);
     rest.remove_prefix(length);
   }

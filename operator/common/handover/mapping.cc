@@ -22,7 +22,8 @@ std::string Unescape(std::string key) {
 }
 
 bool MeansPresent(const Json& value) {
-  return !value.empty() && value != false && value != 0 && value != "" && value != "false";
+  if (value.is_string()) return !TextOf(value).empty() && value != "false";
+  return !value.empty() && value != false && value != 0;
 }
 
 std::vector<std::string> AddressesIn(const Json& value) {

@@ -60,8 +60,9 @@ void ReadInBatches(const LongList& list, Decoding& decoding) {
 bool ReadLines(std::string_view payload, Decoding& decoding) {
   const size_t end = Trim(payload).find('\n');
   const std::string_view first = Trim(payload).substr(0, end);
-  if (end == std::string_view::npos || !first.starts_with('{') || !Json::accept(first))
+  if (end == std::string_view::npos || !first.starts_with('{') || !Json::accept(first)) {
     return false;
+  }
   for (int number = 0; const std::string& line : Split(payload, '\n')) {
     ++number;
     try {

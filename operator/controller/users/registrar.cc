@@ -56,7 +56,7 @@ Registrar::Registrar(std::span<const UserRule> rules, const kube::Selector& sele
 }
 
 std::optional<api::Problem> Registrar::Admit(const handover::Event& event) {
-  const api::Problem unknown("UnknownUser", "no MobileUser is known as " + event.user);
+  api::Problem unknown("UnknownUser", "no MobileUser is known as " + event.user);
   const auto found = feeds_.find(event.feed);
   if (found == feeds_.end() || event.user.size() > kLongestIdentity) return unknown;
   Feed& feed = found->second;

@@ -20,8 +20,9 @@ UserRule UserRule::Parse(const std::string& text) {
   UserRule rule{.feed = StringAt(json, {"feed"}),
                 .ns = StringAt(json, {"namespace"}),
                 .labels = StringMapAt(json, {"labels"})};
-  if (kube::ToDnsLabel(rule.feed, 50) != rule.feed)
+  if (kube::ToDnsLabel(rule.feed, 50) != rule.feed) {
     throw InputError("feed: expected a feed's name");
+  }
   if (rule.ns.empty()) throw InputError("namespace: is required");
   rule.labels[std::string(api::label::kAdmittedBy)] = rule.feed;
   rule.limit = IntAt(json, {"limit"}, rule.limit);

@@ -87,8 +87,9 @@ class Arrivals::Forecaster {
     if (instance.users.size() != 1) return;
     const model::User& user = snapshot_.users[instance.users.front()];
     const model::Stop* next = NextChange(user.ahead, user.site);
-    if (!next || next->site == kNoSite || next->slot > kSlotsOfNotice + snapshot_.route_slack)
+    if (!next || next->site == kNoSite || next->slot > kSlotsOfNotice + snapshot_.route_slack) {
       return;
+    }
     const std::span<const SiteId> near = usable_.NextTo(next->site);
     if (!near.empty() && snapshot_.topology->Hops(site, near.front()) >= patience) {
       Expect(instance, near.front(), kRateOfAnnounced);

@@ -45,7 +45,7 @@ bool ReadPlain(const Json& body, Decoding& decoding);
 Report ReadOpen5gsItem(const Json& item, const Dialect& dialect);
 
 // The time of an ETSI or 3GPP report. Throws InputError.
-std::optional<Time> TimeOf(const Json& report);
+std::optional<Time> TimeOf(const Json& json);
 // Adds the candidates that are addresses. An address by itself is only a name; beside another name,
 // it is news of that user.
 void NoteAddresses(const std::vector<std::string>& candidates, Report& report);

@@ -60,8 +60,9 @@ class FeedCheck {
                        "name@example.org"});
       }
       // An agent that gives its feeds' status says why, too.
-      if (labels.at("state") != "held" || held >= wanted || !metrics["feed_status"].empty())
+      if (labels.at("state") != "held" || held >= wanted || !metrics["feed_status"].empty()) {
         continue;
+      }
       findings_.push_back(
           {.problem =
                fmt::format("feed {} holds {} of {} subscriptions", labels.at("feed"), held, wanted),

@@ -42,8 +42,9 @@ Json FieldsOf(const handover::Report& report) {
       {"cell", report.cells.empty() ? "-" : Join(report.cells, ",")},
       {"time", report.time ? Briefly(*report.time) : "-"},
       {"completed", report.kind == handover::Report::Kind::kArrived && located ? "yes" : "no"}};
-  if (report.fix)
+  if (report.fix) {
     fields["position"] = fmt::format("{},{}", report.fix->latitude, report.fix->longitude);
+  }
   if (!located && !report.addresses.empty()) fields["address"] = Join(report.addresses, ",");
   if (report.route) fields["route"] = fmt::format("{} stops", report.route->size());
   return fields;

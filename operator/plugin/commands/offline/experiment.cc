@@ -111,8 +111,9 @@ Mode ChooseMode(const ExperimentOptions& options, const std::string& algorithm) 
 
 sim::ForesightSettings ForesightFor(const ExperimentOptions& options, Duration slot) {
   const auto span = [&](std::string_view flag, double seconds) {
-    if (seconds == 0 || (seconds >= ToSeconds(slot) && seconds <= 86'400))
+    if (seconds == 0 || (seconds >= ToSeconds(slot) && seconds <= 86'400)) {
       return FromSeconds(seconds);
+    }
     throw InputError(
         fmt::format("{} must be from one slot, which is {} s, to 24h", flag, ToSeconds(slot)));
   };

@@ -120,8 +120,9 @@ TEST(Bare, HasOneSpellingOfAMacAddress) {
                           "020A-00B0-0100", "020a00-b00100", "020A00B00100", "2:a:0:b0:1:0"}) {
     EXPECT_EQ(Bare(mac), "020a00b00100") << mac;
   }
-  for (const char* other : {"192.168.100.200", "02:0A:00-b0:01:00", "Tram-00000007"})
+  for (const char* other : {"192.168.100.200", "02:0A:00-b0:01:00", "Tram-00000007"}) {
     EXPECT_EQ(Bare(other), other);
+  }
 }
 
 TEST(ParseEvents, ReadsARouteAndNamesABadStop) {
