@@ -1,10 +1,14 @@
 """Every form of a file gives what its clean form gives, or an error that names the line."""
 
 import gzip
+import io
+import json
 import random
 import subprocess
+import zipfile
 from datetime import UTC, datetime, timedelta, timezone
 
+import openpyxl
 import pytest
 import yaml
 
@@ -65,6 +69,51 @@ def cab(user):
     return lines("", lambda t, _u, _c, y, x: f"{y} {x} 0 {t}\r", reversed(of(user)))
 
 
+def timed(form, header="time,user,cell\n"):
+    return lines(header, lambda t, u, c, *_: f"{form(t)},{u},{c}")
+
+
+def dated(pattern, **header):
+    return timed(lambda t: datetime.fromtimestamp(t, UTC).strftime(pattern), **header)
+
+
+def located(header, form="{t},{u},{y},{x}"):
+    numbers = iter(range(1, 100))
+    return lines(
+        header + "\n" * bool(header),
+        lambda t, u, c, y, x: form.format(n=next(numbers), t=iso(t), u=u, c=c, y=y, x=x),
+    )
+
+
+def workbook(rows):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def zipped(files):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return saved.getvalue()
+
+
+def geojson(features):
+    def feature(properties, y, x):
+        return {"properties": properties, "geometry": {"type": "Point", "coordinates": [x, y]}}
+
+    return json.dumps({"features": [feature(*one) for one in features]}, indent=1)
+
+
+def kml_track(user):
+    times = lines("", lambda t, *_: f"<when>{iso(t)}</when>", of(user))
+    points = lines("", lambda _t, _u, _c, y, x: f"<gx:coord>{x} {y} 0</gx:coord>", of(user))
+    return f"<Placemark><name>{user}</name><gx:Track>{times}{points}</gx:Track></Placemark>"
+
+
 FORMS = {
     "by cell": BY_CELL,
     "by GPS": BY_GPS,
@@ -90,6 +139,31 @@ FORMS = {
     "Rome": lines(
         "", lambda t, u, _, y, x: f"{u};{iso(t, 1)[:-3].replace('T', ' ')};POINT({y} {x})"
     ),
+    "compact times": dated("%Y%m%d%H%M%S"),
+    "compact date and time": dated("%Y%m%d,%H%M%S", header="date,time,user,cell\n"),
+    "day first": dated("%d/%m/%Y %H:%M"),
+    "month first": dated("%-m/%-d/%Y %-I:%M:%S %p"),
+    "day first, apart": dated("%d-%m-%Y,%H:%M", header="date,time,user,cell\n"),
+    "dotted": dated("%d.%m.%Y %H:%M:%S"),
+    "drive test": dated("%Y.%m.%d_%H.%M.%S"),
+    "month by name": dated("%a %b %d %H:%M:%S +0000 %Y"),
+    "nanoseconds": timed(lambda t: t * 10**9),
+    "spreadsheet days": timed(lambda t: f"{t / 86400 + 25569:.8f}"),
+    "relative milliseconds": timed(lambda t: (t - START) * 1000, "Time (ms),user,cell\n"),
+    "stray times": BY_CELL + "0,17,east\n9999-12-31 00:00,42,east\n",
+    "row numbers": located("id,driver_id,recorded,lat,lon", "{n},{u},{t},{y},{x}"),
+    "x and y": located("X;Y;id;trajectory_id;t", "{x};{y};{n};{u};{t}"),
+    "an id beside a trip": located("id,trip_id,time,gpsLat,gpsLon", "{u},7,{t},{y},{x}"),
+    "access points": located("seen_at,client_mac,ap_name", "{t},{u},{c}"),
+    "T-Drive": located("", "{u},{t},{x},{y}"),
+    "zip": zipped({"day/trace.csv": BY_GPS, "__MACOSX/._trace.csv": "x"}),
+    "workbook": workbook(
+        [["Export"], [], ["time", "user", "cell"]]
+        + [[datetime(1970, 1, 1) + timedelta(seconds=t), int(u), c] for t, u, c, *_ in ROWS]
+    ),
+    "GeoJSON": geojson(({"time": t, "user": u}, y, x) for t, u, _, y, x in ROWS),
+    "JSON lines": lines("", lambda t, u, c, *_: json.dumps({"ts": t, "ue": u, "cell": c})),
+    "KML": f"<kml>{''.join(map(kml_track, PATHS))}</kml>",
     "GPX": gpx(),
     "SUMO": sumo(),
     "cabspotting": {f"new_{user}.txt": cab(user) for user in PATHS} | {"_cabs.txt": "<cab/>"},
@@ -119,12 +193,105 @@ def manifests(*arguments):
     return {one["metadata"]["name"]: one["spec"] for one in found}
 
 
+def placed(towers, content, *options):
+    trace, placements = write(towers.parent / "trace", content), towers.parent / "placements.csv"
+    simulate(towers, trace, "--policy", "nearest", "--placements", placements, *options)
+    return [row.split(",")[1:] for row in placements.read_text().splitlines()[1:]]
+
+
+def said(*arguments):
+    command = [BIN / "kubectl-edgeroam", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
+
+
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_of_a_trace_puts_users_in_the_same_cells(form, towers, tmp_path):
-    placements = tmp_path / "placements.csv"
-    trace = write(tmp_path / "trace", FORMS[form])
-    simulate(towers, trace, "--policy", "nearest", "--placements", placements)
-    assert [row.split(",")[1:] for row in placements.read_text().splitlines()[1:]] == EXPECTED
+def test_each_form_of_a_trace_puts_users_in_the_same_cells(form, towers):
+    assert placed(towers, FORMS[form]) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("content", "error", "options"),
+    [
+        (
+            dated("01/02/%Y %H:%M"),
+            "trace:2: .* day or the month first.* '%d/%m/%Y %H:%M' or",
+            ["--time-format", "%d/%m/%Y %H:%M"],
+        ),
+        (dated("%y%m%d %Hh%M"), "trace:2: .*--time-format", ["--time-format", "%y%m%d %Hh%M"]),
+        (
+            timed(lambda t: f"{t / 86400 + 25569:.5f}"),
+            "look like a spreadsheet's dates",
+            ["--time-format", "spreadsheet"],
+        ),
+        (
+            located("time,driver_id,bus_id,lat,lon", "{t},7,{u},{y},{x}"),
+            "trace:1: the user could be any of driver_id, bus_id; .*--column user=",
+            ["--column", "user=Bus ID"],
+        ),
+        (
+            located("time,wer,lat,lon", "{t},{u},{y},{x}").replace("-122.5\n", "-122.51\n")
+            + located("", "{t},x{u},37.9,-122.3"),
+            r"rows jump .* --column user=COLUMN \(found time, wer, lat, lon\)",
+            ["--column", "user=wer", "--users", "2"],
+        ),
+        (
+            located("wann;wer;wo", "{t};{u};{c}"),
+            r"trace:1: expected a header .*\(found wann, wer, wo\)",
+            ["--column", "user=wer,cell=wo"],
+        ),
+        (
+            located("", "{u}\t{t}\t{y}\t{x}\t9"),
+            "expected a header .* by name or number",
+            ["--column", "user=1,time=2,lat=3,lon=4"],
+        ),
+    ],
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(content, error, options, towers):
+    with pytest.raises(CommandError, match=error):
+        placed(towers, content)
+    assert placed(towers, content, *options) == EXPECTED
+
+
+def test_a_user_is_present_from_start_to_end_or_until_seen_elsewhere(towers):
+    stays = [("17", "west", 0, 2), ("17", "middle", 2, 9), ("17", "east", 3, 5)]
+    stays += [("42", "east", 0, 1), ("42", "middle", 1, 2), ("42", "west", 2, 5)]
+    rows = [f"{iso(START + 60 * a)},{iso(START + 60 * b)},{u},{c}\n" for u, c, a, b in stays]
+    assert placed(towers, "start time,end time,user id,cell\n" + "".join(rows)) == EXPECTED
+
+
+def test_one_phones_log_goes_by_position_and_a_polyline_by_its_points(towers):
+    log = lines("time,CellID,lat,lon\n", lambda t, _u, _c, y, x: f"{t},9,{y},{x}", of("17"))
+    assert placed(towers, log) == [["trace", cell] for cell in PATHS["17"]]
+    points = [[-122.5 + 0.003 * i, 37.75] for i in range(21)]
+    trip = f'TRIP_ID,TAXI_ID,TIMESTAMP,POLYLINE\n1,7,{START},"{points}"\n2,7,{START},[]\n'
+    cells = [cell for _, cell in placed(towers, trip)]
+    assert (len(cells), cells[0], cells[2], cells[-1]) == (6, "west", "middle", "east")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (FORMS["row numbers"], "the columns are time=recorded, user=driver_id, lat=lat, lon=lon"),
+        (FORMS["milliseconds"], "times are milliseconds"),
+        (
+            FORMS["outliers"],
+            "08:00:00Z to 2008-05-31T08:04:00Z; users: 2, rows: 10, rows skipped: 2",
+        ),
+        (FORMS["stray times"], "years from the rest: 2, as at"),
+        (timed(lambda t: (t - START) / 60), "spans 4 s, which is a single slot"),
+        (located("id,time,cell", "{n},{t},{c}"), "every user has just one row"),
+    ],
+)
+def test_what_was_understood_is_said(content, words, towers, tmp_path):
+    assert words in said("simulate", "--sites", towers, "--trace", write(tmp_path / "t", content))
+
+
+def test_names_that_look_like_formulas_stay_text_and_are_read_back(towers):
+    names = ["'=x", "-cmd|x", "=1+1", "@SUM(1)"]
+    rows = "".join(f"{START},{name},west\n" for name in ["''=x", *names[1:]])
+    assert placed(towers, "time,user,cell\n" + rows) == [["'" + name, "west"] for name in names]
+    users = manifests("users", towers.parent / "placements.csv").values()
+    assert [user["identities"]["externalId"] for user in users] == names
 
 
 @pytest.mark.parametrize(
@@ -141,7 +308,22 @@ def test_each_form_of_a_trace_puts_users_in_the_same_cells(form, towers, tmp_pat
         (sumo().replace('x="-122.5"', 'x="1520.5"'), r"trace:2: .*--fcd-output.geo"),
         (gpx()[:-3], r"trace:\d+: not valid XML"),
         (FORMS["gzip"][:-12], r"trace: unexpected end of file"),
+        (FORMS["workbook"][:-30], r"trace: the zip is cut short"),
+        (FORMS["GeoJSON"].replace("42", '4"2', 1), r"trace:19: not valid JSON"),
+        (FORMS["GeoJSON"].replace(str(START + 60), '"soon"'), r"trace, item:3: time .*soon"),
+        ('{"a":' * 1000, "trace: the JSON is nested too deeply"),
+        ("<kml>" * 1000, "trace:1: the XML is nested too deeply"),
+        (b"PAR1\x15\x04\xff", "trace: this is Parquet, .* duckdb"),
+        (zipped({"a.shp": "", "a.dbf": ""}), "trace: this is a shapefile, .* ogr2ogr"),
+        ("$node_(0) set X_ 10.0\n", "trace: this is ns-2"),
+        ("," * 2_000_000, "trace:1: the line is longer than the limit"),
+        (
+            BY_CELL + "1,17," + "x" * 9000,
+            r'trace:12: cell must be 1000 bytes at most, not "x{80}\.',
+        ),
+        (gzip.compress(bytes(1 << 20)) * 3000, "trace: the file unpacks to more than the limit"),
     ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_what_cannot_be_read_is_named_with_its_line(content, error, towers, tmp_path):
     with pytest.raises(CommandError, match=error):
@@ -150,11 +332,90 @@ def test_what_cannot_be_read_is_named_with_its_line(content, error, towers, tmp_
 
 def test_skipped_rows_are_counted_aloud(towers, tmp_path):
     trace = write(tmp_path / "trace", FORMS["outliers"] + BY_GPS.split("\n", 1)[1])
-    command = [BIN / "kubectl-edgeroam", "simulate", "--sites", towers, "--trace", trace]
-    warnings = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    warnings = said("simulate", "--sites", towers, "--trace", trace)
     assert f"GPS outliers: 1, as at {trace}:12" in warnings
     assert f"rows without a position: 1, as at {trace}:13" in warnings
     assert "repeated rows: 10," in warnings
+
+
+def listed(header, form):
+    rows = enumerate(TOWERS.items())
+    return header + "".join("\n" + form.format(n=n, c=c, y=y, x=x) for n, (c, (y, x)) in rows)
+
+
+PLACEMARKS = (
+    listed(
+        "<kml>",
+        "<Placemark><name>{c}</name><Point><coordinates>{x},{y},0</coordinates></Point></Placemark>",
+    )
+    + "</kml>"
+)
+TOWER_FORMS = {
+    "an id and a name": listed("SITE_ID,LATITUDE,LONGITUDE,NAME", "{c},{y},{x},Roof {n}"),
+    "names that repeat": listed("ASSET_CODE,Name,Lat,Long_", "{c},Library,{y},{x}"),
+    "a name and a row number": listed("OBJECTID,Name,Y,X", "{n},{c},{y},{x}"),
+    "well-known text": listed("the_geom,antenna_id", "POINT ({x} {y}),{c}"),
+    "no position": listed("cell,lat,lon\nnull,0,0\nTotal,,", "{c},{y},{x}"),
+    "GeoJSON": geojson(({"id": c, "latitude": 0}, *at) for c, at in TOWERS.items()),
+    "KML": PLACEMARKS,
+    "KMZ": zipped({"doc.kml": PLACEMARKS, "icon.png": "x"}),
+    "workbook": workbook(
+        [["cell", None, "lat", "lon"]] + [[c, None, *at] for c, at in TOWERS.items()]
+    ),
+}
+
+
+@pytest.mark.parametrize("form", TOWER_FORMS)
+def test_each_form_of_a_tower_list_gives_the_same_sites(form, towers, tmp_path):
+    other = write(tmp_path / "other", TOWER_FORMS[form])
+    assert manifests("sites", other) == manifests("sites", towers)
+
+
+def test_a_tower_lists_columns_can_be_named(towers, tmp_path):
+    other = write(tmp_path / "other", listed("wo,nord,ost", "{c},{y},{x}"))
+    with pytest.raises(CommandError, match=r"--site-column .*\(found wo, nord, ost\)"):
+        manifests("sites", other)
+    named = manifests("sites", other, "--site-column", "cell=wo,lat=nord,lon=3")
+    assert named == manifests("sites", towers)
+
+
+def test_stray_towers_take_no_site_from_a_city_but_a_second_town_does(tmp_path):
+    def sizes(far):
+        rows = "".join(f"t{i},{48 + i // 8 / 25},{11 + i % 8 / 16}\n" for i in range(64)) + far
+        city = write(tmp_path / "city.csv", "cell,lat,lon\n" + rows)
+        sites = manifests("sites", city, "--group", 4).values()
+        return sorted(len(site["cells"]) for site in sites), said(
+            "import", "sites", city, "--group", "4"
+        )
+
+    cells, warnings = sizes("far1,53.5,10\nfar2,41.9,12.5\nfar3,47.5,19\n")
+    assert cells[0] >= 8
+    assert "far1, far2, far3" in warnings
+    assert sizes("".join(f"town{i},53.5,10.0{i}\n" for i in range(5)))[0][0] == 5
+
+
+def test_too_many_sites_are_refused_with_the_remedy(tmp_path):
+    rows = "".join(f"s{i},48,11\n" for i in range(10_001))
+    many = write(tmp_path / "many.csv", "cell,lat,lon\n" + rows)
+    with pytest.raises(CommandError, match=r"10001 sites, and the limit is 10000; .*--group"):
+        placed(many, BY_CELL)
+
+
+def test_a_comma_is_decimal_only_where_the_file_shows_that(tmp_path):
+    def demands(text):
+        return [one["demand"] for one in manifests("users", write(tmp_path / "l", text)).values()]
+
+    assert demands('name,demand\na,"1,250"\nb,"2,5"\nTotal,"3,75"\n') == [1.25, 2.5]
+    assert demands("name;demand\na;1,250\n") == [1.25]
+    with pytest.raises(CommandError, match=r"l:2: demand must be written as 1\.25 or as 1250"):
+        demands('name,demand\na,"1,250"\nb,2.5\n')
+
+
+def test_a_trace_is_told_from_a_list_that_has_dates_and_places(tmp_path):
+    trace = write(tmp_path / "trace", FORMS["x and y"])
+    assert list(manifests("users", trace)) == ["user-17", "user-42"]
+    rows = f"name,ip,created_at,home_cell,site\nann,192.0.2.1,{iso(START)},a,b\n"
+    assert manifests("users", write(trace, rows)) == {"ann": {"identities": {"ip": "192.0.2.1"}}}
 
 
 @pytest.mark.parametrize("header", ["", "radio,mcc,net,area,cell,unit,lon,lat,r,samples,c,c,u,a\n"])

@@ -1,15 +1,19 @@
 # kubectl-edgeroam. The operator links none of this.
 
 pkg_check_modules(cbc REQUIRED IMPORTED_TARGET cbc)
+pkg_check_modules(zip REQUIRED IMPORTED_TARGET libzip)
 find_package(EXPAT REQUIRED)
 
 edgeroam_library(sim
-  SOURCES files/notes.cc files/open_cell_id.cc files/subscribers.cc files/table.cc
-    files/text_file.cc files/towers.cc files/trace_builder.cc files/trace_file.cc
-    files/xml_tracks.cc foresight.cc grouping.cc history.cc locate.cc mobility.cc network.cc offline.cc prices.cc
+  SOURCES files/columns.cc files/csv.cc files/document.cc files/formats/features.cc
+    files/formats/geojson.cc files/formats/kml.cc files/formats/workbook.cc files/formats/xml.cc
+    files/formats/xml_tracks.cc files/formats/zip.cc files/notes.cc files/open_cell_id.cc
+    files/subscribers.cc files/table.cc files/text_file.cc files/times.cc files/towers.cc
+    files/trace_builder.cc files/trace_file.cc files/trace_table.cc files/usual_columns.cc
+    foresight.cc grouping.cc history.cc locate.cc mobility.cc network.cc offline.cc prices.cc
     request_queues.cc simulation.cc spare_stock.cc split_service.cc trace.cc whole_instances.cc
   USES base policy
-  PRIVATE EXPAT::EXPAT ZLIB::ZLIB)
+  PRIVATE EXPAT::EXPAT PkgConfig::zip ZLIB::ZLIB)
 
 edgeroam_library(reference
   SOURCES allocation_program.cc hexagon_mdp.cc linear_program.cc migration_program.cc

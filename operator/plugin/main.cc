@@ -44,6 +44,10 @@ int Run(std::span<char*> arguments) {
 int main(int argc, char** argv) {
   try {
     return edgeroam::commands::Run(std::span(argv, argc));
+  } catch (const std::bad_alloc&) {
+    std::cerr << "error: out of memory; take fewer users or a shorter trace, or merge the towers "
+                 "with import sites --group\n";
+    return 1;
   } catch (const std::exception& error) {
     std::cerr << "error: " << edgeroam::commands::Printable(error.what()) << '\n';
     return 1;

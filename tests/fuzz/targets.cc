@@ -162,17 +162,19 @@ void Feeds(const std::string& bytes) { agent::ParseFeeds(bytes, "feeds", "secret
 // This also covers encodings, gzip and CSV.
 void Traces(const std::string& bytes) {
   sim::Notes notes;
-  Require(!sim::ReadTrace(InputFile(bytes).path(), notes).sightings.empty());
+  Require(!sim::ReadTrace(InputFile(bytes).path(), {}, notes).sightings.empty());
 }
 
+// This also covers workbooks, GeoJSON and KML.
 void Towers(const std::string& bytes) {
   sim::Notes notes;
-  Require(!sim::ParseTowers(bytes, "towers", notes).sites.empty());
+  const sim::Document document = sim::ReadDocument(InputFile(bytes).path(), notes);
+  Require(!sim::ParseTowers(document, {}, notes).sites.empty());
 }
 
 void Subscribers(const std::string& bytes) {
   sim::Notes notes;
-  sim::ReadSubscribers(bytes, "subscribers", notes);
+  sim::ReadSubscribers({.name = "subscribers", .text = bytes}, {}, notes);
 }
 
 void Spools(const std::string& bytes) {
@@ -243,6 +245,9 @@ auto ChosenTarget() {
                                                                     {"gpx", Traces},
                                                                     {"rome", Traces},
                                                                     {"towers", Towers},
+                                                                    {"geojson", Towers},
+                                                                    {"kml", Towers},
+                                                                    {"workbook", Towers},
                                                                     {"subscribers", Subscribers}};
   return targets.at(GetEnv("FUZZ_TARGET"));
 }

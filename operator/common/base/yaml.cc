@@ -1,6 +1,7 @@
 #include "base/yaml.h"
 
 #include <fmt/core.h>
+#include <yaml-cpp/depthguard.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/yaml.h>
 
@@ -145,6 +146,9 @@ std::vector<Json> ParseYaml(const std::string& text, const std::string& file) {
       if (!document.IsNull()) documents.push_back(ToJson(document, 0, budget));
     }
     return documents;
+  } catch (const YAML::DeepRecursion& error) {
+    throw InputError(
+        fmt::format("{}:{}: the YAML is nested too deeply", file, error.mark.line + 1));
   } catch (const YAML::Exception& error) {
     throw InputError(fmt::format("{}:{}: {}", file, error.mark.line + 1, error.msg));
   }

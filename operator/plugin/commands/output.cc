@@ -57,7 +57,8 @@ bool PrintData(const Json& json, const std::string& format, std::ostream& out) {
 }
 
 void PrintNotes(const sim::Notes& notes, std::ostream& out) {
-  for (const std::string& line : notes.Lines()) out << "warning: " << Printable(line) << '\n';
+  for (const std::string& line : notes.facts()) out << "note: " << Printable(line) << '\n';
+  for (const std::string& line : notes.Warnings()) out << "warning: " << Printable(line) << '\n';
 }
 
 void CheckOutputFile(const std::string& flag, const std::string& path,

@@ -132,9 +132,10 @@ Experiment OnTrace(const Field& field, double part) {
       ToSeconds(field.trace.sightings.back().time - field.trace.sightings.front().time);
   const sim::Trace hour = sim::Cut(
       field.trace, {.from_seconds = part * length, .duration_seconds = 3600, .users = kUsers});
-  const sim::Network network =
-      sim::GroupTowers(field.network, sim::Traffic(field.network, hour),
-                       std::min<int>(kSites, static_cast<int>(field.network.sites.size())));
+  sim::Notes unheard;  // the experiment fixes the number of sites
+  const sim::Network network = sim::GroupTowers(
+      field.network, sim::Traffic(field.network, hour),
+      std::min<int>(kSites, static_cast<int>(field.network.sites.size())), unheard);
   const std::vector<std::vector<SiteId>> positions = Positions(network, hour);
 
   model::Random random(static_cast<uint64_t>(1000 * part));

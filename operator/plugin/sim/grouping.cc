@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
+#include <iterator>
 
 #include "base/text.h"
 
@@ -58,12 +58,69 @@ std::vector<Location> Recentre(const std::vector<Location>& points,
   return centres;
 }
 
+double Quantile(std::vector<double> values, double part) {
+  const auto nth =
+      values.begin() + static_cast<ptrdiff_t>(part * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, nth);
+  return *nth;
+}
+
+// Lone towers, five times as far out as nine in ten of the rest. They are mostly mistakes in the
+// list. A second town is not lone, and a tower with users is no mistake.
+std::vector<size_t> Strays(const std::vector<Location>& points,
+                           const std::vector<double>& weights) {
+  const auto each = [&](auto measure) {
+    std::vector<double> values(points.size());
+    std::ranges::transform(points, values.begin(), measure);
+    return values;
+  };
+  const Location middle{.latitude = Quantile(each(&Location::latitude), 0.5),
+                        .longitude = Quantile(each(&Location::longitude), 0.5)};
+  const std::vector<double> out =
+      each([&](Location one) { return GreatCircleKilometers(middle, one); });
+  const double radius = std::max(Quantile(out, 0.9), 10.0);
+  const double least = std::ranges::min(weights);
+  std::vector<size_t> far;
+  for (size_t i = 0; i < points.size(); ++i) {
+    if (out[i] > 5 * radius && weights[i] == least) far.push_back(i);
+  }
+  std::vector<size_t> strays;
+  std::ranges::copy_if(far, std::back_inserter(strays), [&](size_t one) {
+    int near = 0;
+    return std::ranges::none_of(far, [&](size_t other) {
+      return GreatCircleKilometers(points[one], points[other]) < radius && ++near > 3;
+    });
+  });
+  return strays;
+}
+
+void WarnIfLopsided(const Network& grouped, Notes& notes) {
+  size_t all = 0;
+  for (const Site& site : grouped.sites) all += site.cells.size();
+  for (const Site& site : grouped.sites) {
+    if (grouped.sites.size() == 1 || 10 * site.cells.size() <= 9 * all) continue;
+    notes.Add(fmt::format("{} has {}% of the cells; check the positions of the others", site.name,
+                          100 * site.cells.size() / all));
+  }
+}
+
 }  // namespace
 
-Network GroupTowers(const Network& towers, const std::vector<double>& weights, int count) {
+Network GroupTowers(const Network& towers, std::vector<double> weights, int count, Notes& notes) {
   std::vector<Location> points;
   points.reserve(towers.sites.size());
   for (const auto& location : towers.map.locations) points.push_back(location.value_or(Location()));
+  if (const auto strays = Strays(points, weights); count + strays.size() <= points.size()) {
+    std::vector<std::string> names;
+    for (const size_t stray : strays) {
+      weights[stray] = 0;
+      if (names.size() < 10) names.push_back(towers.sites[stray].name);
+    }
+    if (!strays.empty()) {
+      notes.Add(fmt::format("towers far from the rest, which join the nearest site: {}, such as {}",
+                            strays.size(), Join(names, ", ")));
+    }
+  }
   std::vector<Location> centres = FirstCentres(points, weights, count);
   for (int round = 0; round < 50; ++round) centres = Recentre(points, weights, std::move(centres));
 
@@ -80,6 +137,7 @@ Network GroupTowers(const Network& towers, const std::vector<double>& weights, i
     site.aliases.insert(site.aliases.end(), tower.aliases.begin(), tower.aliases.end());
     site.instances = std::min(model::kUnlimited, site.instances + tower.instances);
   }
+  WarnIfLopsided(grouped, notes);
   return grouped;
 }
 

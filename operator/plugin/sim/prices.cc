@@ -6,17 +6,22 @@
 #include <utility>
 
 #include "sim/files/table.h"
-#include "sim/files/text_file.h"
+#include "sim/files/times.h"
+#include "sim/files/usual_columns.h"
 
 namespace edgeroam::sim {
 
-std::vector<PriceChange> ReadPrices(const std::string& path, const Network& network) {
+std::vector<PriceChange> ReadPrices(const std::string& path, const Network& network,
+                                    const std::string& time_format, Notes& notes) {
   enum : uint8_t { kTime, kSite, kPrice };
-  const std::string text = ReadTextFile(path);
-  Table table(text, path,
+  const Document document = ReadDocument(path, notes);
+  Table table(document,
               {TimeColumn(),
                {.names = {"site", "siteid", "cell", "cellid", "tower", "towerid"}},
-               {.names = {"price", "operation", "cost"}}});
+               {.names = {"price", "operation", "cost"}}},
+              {.option = ""});
+  notes.Tell(document.name + ": " + table.Settle({kTime, kSite, kPrice}));
+  TimeReader times(table, kTime, time_format);
   std::map<std::string, model::SiteId> ids;
   for (const Site& site : network.sites) ids.emplace(site.name, ids.size());
 
@@ -26,7 +31,7 @@ std::vector<PriceChange> ReadPrices(const std::string& path, const Network& netw
     if (site == ids.end()) table.Fail(fmt::format("there is no site \"{}\"", table.Text(kSite)));
     const double price = table.Number(kPrice, 0, 1e9);
     const auto [first, line] =
-        rows.try_emplace({table.Timestamp(kTime), site->second}, price, table.line()).first->second;
+        rows.try_emplace({times.Read(), site->second}, price, table.line()).first->second;
     if (first != price) {
       table.Fail(
           fmt::format("site {} has another price at this time on line {}", site->first, line));

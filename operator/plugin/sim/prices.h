@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/clock.h"
+#include "sim/files/notes.h"
 #include "sim/network.h"
 
 namespace edgeroam::sim {
@@ -20,7 +21,8 @@ struct PriceChange {
 
 // Reads CSV with the columns time, site and price, in any order of rows, and sorts it by time.
 // Throws InputError.
-std::vector<PriceChange> ReadPrices(const std::string& path, const Network& network);
+std::vector<PriceChange> ReadPrices(const std::string& path, const Network& network,
+                                    const std::string& time_format, Notes& notes);
 
 }  // namespace edgeroam::sim
 

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "base/text.h"
+#include "sim/files/csv.h"
 
 namespace edgeroam::sim {
 
@@ -20,6 +22,33 @@ void KeepUsers(Trace& trace, std::vector<int> kept) {
   trace.users = std::move(names);
   for (Sighting& sighting : trace.sightings) sighting.user = new_id[sighting.user];
   std::erase_if(trace.sightings, [](const Sighting& sighting) { return sighting.user < 0; });
+}
+
+void FillStays(Trace& trace, Duration step) {
+  constexpr int64_t kMostRepeats = 100'000'000;
+  std::vector<Time> next(trace.users.size(), Time::max());
+  int64_t repeats = 0;
+  for (size_t i = trace.sightings.size(); i-- > 0;) {
+    Sighting& one = trace.sightings[i];
+    one.until = std::clamp(one.until, one.time, std::exchange(next[one.user], one.time));
+    repeats += (one.until - one.time + step - Duration(1)) / step;
+  }
+  if (repeats == 0) return;
+  if (repeats > kMostRepeats) {
+    throw InputError(
+        fmt::format("{}: its stays fill {} slots, and the limit is {}; take a part of the file",
+                    trace.path, repeats, kMostRepeats));
+  }
+  for (size_t i = 0, given = trace.sightings.size(); i < given; ++i) {
+    Sighting one = trace.sightings[i];
+    // The end itself belongs to what comes next.
+    for (const Time last = one.until - std::chrono::milliseconds(1); one.time < last;) {
+      one.time = std::min(one.time + step, last);
+      trace.sightings.push_back(one);
+    }
+  }
+  std::ranges::stable_sort(trace.sightings, {},
+                           [](const Sighting& one) { return std::pair(one.time, one.user); });
 }
 
 void WriteTrace(const Trace& trace, std::ostream& out) {
@@ -55,13 +84,6 @@ Trace Cut(Trace trace, const Window& window) {
 
 std::string FormatTraceTime(Time time) {
   return fmt::format("{}", ToSeconds(time.time_since_epoch()));
-}
-
-std::string CsvField(const std::string& text) {
-  if (text.find_first_of(",\"\n") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
 }
 
 }  // namespace edgeroam::sim

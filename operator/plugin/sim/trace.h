@@ -19,6 +19,7 @@ struct Sighting {
   int cell = 0;  // or, until a GPS trace has been located, its fix
   int file = 0;
   int line = 0;
+  Time until;  // if it is later, the user stays so long
 };
 
 struct Trace {
@@ -36,6 +37,10 @@ struct Trace {
 // Keeps only the listed users, and numbers them by name so that the order of rows decides no tie.
 void KeepUsers(Trace& trace, std::vector<int> kept);
 
+// Repeats each stay's sighting every `step`, until it ends or the user is seen elsewhere. Throws
+// InputError if that makes too many.
+void FillStays(Trace& trace, Duration step);
+
 void WriteTrace(const Trace& trace, std::ostream& out);
 
 struct Window {
@@ -49,8 +54,6 @@ Trace Cut(Trace trace, const Window& window);
 
 // Unix seconds, with a fraction only where there is one.
 std::string FormatTraceTime(Time time);
-// Quotes `text` if CSV needs that.
-std::string CsvField(const std::string& text);
 
 }  // namespace edgeroam::sim
 

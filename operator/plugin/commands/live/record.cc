@@ -14,7 +14,7 @@
 #include "commands/commands.h"
 #include "commands/live/operator_client.h"
 #include "commands/output.h"
-#include "sim/trace.h"
+#include "sim/files/csv.h"
 
 namespace edgeroam::commands {
 namespace {

@@ -25,7 +25,8 @@ namespace {
 struct ReplayOptions {
   std::string trace;
   std::string sites;  // for a GPS trace; by default, the cluster's
-  sim::Window window;
+  TraceOptions reading;
+  std::vector<std::string> site_columns;
   double speed = 1;
 };
 
@@ -42,11 +43,12 @@ sim::Network SitesOf(const ClusterFlags& flags) {
 // Sends the trace's rows at `speed` times their own pace.
 void Replay(const ClusterFlags& cluster, const OperatorFlags& target, const ReplayOptions& options,
             std::ostream& out, std::ostream& warnings) {
-  sim::Trace trace = LoadTrace(options.trace, options.window, nullptr, warnings);
+  sim::Trace trace = LoadTrace(options.trace, options.reading, nullptr, warnings);
   if (trace.by_gps()) {
     sim::Notes notes;
     sim::Locate(trace,
-                options.sites.empty() ? SitesOf(cluster) : ReadSitesFile(options.sites).network,
+                options.sites.empty() ? SitesOf(cluster)
+                                      : ReadSitesFile(options.sites, options.site_columns).network,
                 notes);
     PrintNotes(notes, warnings);
   }
@@ -127,7 +129,8 @@ void AddReplay(Command& root, ClusterFlags& cluster) {
       .Kind("FILE");
   command.Add("--speed", &options->speed, "Trace seconds per real second (default 1)")
       .Range(1e-3, 1e9);
-  AddWindowOptions(command, options->window);
+  AddSiteColumnOption(command, options->site_columns);
+  AddTraceOptions(command, options->reading);
   AddClusterOptions(command, cluster, "The operator's namespace; users are found in any");
   const auto target = AddOperatorOptions(command);
   command.run = [&cluster, target, options] {

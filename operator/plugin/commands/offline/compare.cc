@@ -180,7 +180,9 @@ void Compare(const CompareOptions& options, std::ostream& out, std::ostream& war
   CheckOutputFile("--report", options.report, {given.sites, given.trace, given.prices});
   const SitesFile sites = LoadSites(given, !options.capacities.empty(), warnings);
   std::vector<Contender> all = LineUp(options, sites);
-  const sim::Trace trace = LoadTrace(given.trace, given.window, &sites.network, warnings);
+  Duration slot = Duration::max();
+  for (Contender& one : all) slot = std::min(slot, one.experiment.settings().slot);
+  const sim::Trace trace = LoadTrace(given.trace, given.reading, &sites.network, warnings, slot);
   RunAll(all, sites.network, trace);
 
   Json results = Json::array();

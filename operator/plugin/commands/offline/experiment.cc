@@ -123,7 +123,7 @@ sim::ForesightSettings ForesightFor(const ExperimentOptions& options, Duration s
 }
 
 sim::Settings SettingsFor(const ExperimentOptions& options, const api::PlacementPolicy& spec,
-                          const sim::Network& network) {
+                          const SitesFile& sites) {
   sim::Settings settings{.costs = spec.costs,
                          .hop = spec.hop,
                          .slot = spec.slot,
@@ -141,7 +141,7 @@ sim::Settings SettingsFor(const ExperimentOptions& options, const api::Placement
   if (settings.mode != Mode::kShared && options.services > 1) {
     throw InputError("--services needs --mode Shared");
   }
-  if (!options.prices.empty()) settings.prices = sim::ReadPrices(options.prices, network);
+  settings.prices = sites.prices;
   if (spec.algorithm == "backpressure") {
     policy::Parameters parameters(spec.parameters);
     const policy::QueueSettings queues = policy::QueueSettings::From(parameters);
@@ -231,7 +231,8 @@ void AddExperimentOptions(Command& command, ExperimentOptions& options) {
   command.Add("--late", &options.late_seconds, "Have users this far behind their routes")
       .Seconds()
       .Needs("--foresight");
-  AddWindowOptions(command, options.window);
+  AddSiteColumnOption(command, options.site_columns);
+  AddTraceOptions(command, options.reading);
 }
 
 std::string ForesightNote(const ExperimentOptions& options) {
@@ -248,7 +249,12 @@ std::string ForesightNote(const ExperimentOptions& options) {
 }
 
 SitesFile LoadSites(const ExperimentOptions& options, bool capacity_given, std::ostream& warnings) {
-  SitesFile sites = ReadSitesFile(options.sites, ReadRequests(options.requests));
+  SitesFile sites =
+      ReadSitesFile(options.sites, options.site_columns, ReadRequests(options.requests));
+  if (!options.prices.empty()) {
+    sites.prices = sim::ReadPrices(options.prices, sites.network,
+                                   options.reading.layout.time_format, sites.notes);
+  }
   if (sites.lacks_capacity && !capacity_given) {
     sites.notes.Add(
         options.sites +
@@ -269,7 +275,7 @@ Experiment::Experiment(const ExperimentOptions& options, const SitesFile& sites)
   } else {
     policy::MakePolicy(spec_.algorithm, spec_.costs, spec_.parameters);
   }
-  settings_ = SettingsFor(options, spec_, sites.network);
+  settings_ = SettingsFor(options, spec_, sites);
 }
 
 Experiment Experiment::Bound() const {

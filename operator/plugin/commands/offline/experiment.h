@@ -12,6 +12,7 @@
 
 #include "api/placement_policy.h"
 #include "commands/command.h"
+#include "commands/offline/inputs.h"
 #include "commands/offline/sites_file.h"
 #include "sim/simulation.h"
 
@@ -22,7 +23,8 @@ inline constexpr std::string_view kOffline = "offline";
 struct ExperimentOptions {
   std::string sites;
   std::string trace;
-  sim::Window window;
+  TraceOptions reading;
+  std::vector<std::string> site_columns;
   std::string policy;                 // an algorithm, or a PlacementPolicy in the sites file
   std::vector<std::string> settings;  // KEY=VALUE
   std::vector<std::string> requests;  // RESOURCE=QUANTITY

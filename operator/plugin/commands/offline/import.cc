@@ -14,7 +14,6 @@
 #include "commands/output.h"
 #include "kube/object.h"
 #include "sim/files/subscribers.h"
-#include "sim/files/text_file.h"
 #include "sim/files/towers.h"
 #include "sim/grouping.h"
 
@@ -35,11 +34,11 @@ std::string ObjectName(const std::string& prefix, const std::string& name) {
 std::vector<sim::Subscriber> ReadUsers(const ImportOptions& options, std::ostream& warnings) {
   // A pipe can be read only once, and is taken for a trace.
   if (sim::Notes notes; std::filesystem::is_regular_file(options.trace)) {
-    if (auto listed =
-            sim::ReadSubscribers(sim::ReadTextFile(options.trace, &notes), options.trace, notes)) {
+    if (auto listed = sim::ReadSubscribers(sim::ReadDocument(options.trace, notes),
+                                           options.reading.layout, notes)) {
       PrintNotes(notes, warnings);
       listed->resize(
-          std::min<size_t>(listed->size(), options.window.users.value_or(listed->size())));
+          std::min<size_t>(listed->size(), options.reading.window.users.value_or(listed->size())));
       // The network may call a user by a name that Kubernetes would not allow.
       for (sim::Subscriber& user : *listed) {
         if (user.identities.empty() && ObjectName("user-", user.name) != user.name) {
@@ -51,7 +50,7 @@ std::vector<sim::Subscriber> ReadUsers(const ImportOptions& options, std::ostrea
   }
   std::vector<sim::Subscriber> users;
   for (const std::string& name :
-       LoadTrace(options.trace, options.window, nullptr, warnings).users) {
+       LoadTrace(options.trace, options.reading, nullptr, warnings).users) {
     users.push_back({.name = name, .identities = {{"externalId", name}}});
   }
   return users;
@@ -60,15 +59,20 @@ std::vector<sim::Subscriber> ReadUsers(const ImportOptions& options, std::ostrea
 }  // namespace
 
 void ImportSites(const ImportOptions& options, std::ostream& out, std::ostream& warnings) {
+  if (options.trace.empty() && !options.reading.layout.columns.empty()) {
+    throw InputError("--column is for the trace; name the towers' columns with --site-column");
+  }
   sim::Notes notes;
   sim::Network network =
-      sim::ParseTowers(sim::ReadTextFile(options.towers, &notes), options.towers, notes);
+      sim::ParseTowers(sim::ReadDocument(options.towers, notes), options.site_columns, notes);
   PrintNotes(notes, warnings);
   if (options.group) {
     const sim::Trace trace = options.trace.empty()
                                  ? sim::Trace()
-                                 : LoadTrace(options.trace, options.window, &network, warnings);
-    network = sim::GroupTowers(network, sim::Traffic(network, trace), *options.group);
+                                 : LoadTrace(options.trace, options.reading, &network, warnings);
+    sim::Notes grouping;
+    network = sim::GroupTowers(network, sim::Traffic(network, trace), *options.group, grouping);
+    PrintNotes(grouping, warnings);
   }
   for (const sim::Site& site : network.sites) {
     if (site.cells.size() <= kMostCells) continue;
@@ -118,7 +122,9 @@ void AddImport(Command& root) {
       kPlan, "sites",
       "An EdgeSite for each tower, on the nodes labelled site.edgeroam.io/NAME=true",
       "Example:\n  kubectl edgeroam import sites towers.csv --group 3 | kubectl apply -f -");
-  sites.Add("towers", &options->towers, "A CSV of cell,lat,lon[,capacity], or an OpenCelliD export")
+  sites
+      .Add("towers", &options->towers,
+           "cell,lat,lon[,capacity] as CSV or .xlsx; GeoJSON, KML, or an OpenCelliD export")
       .Kind("FILE")
       .Required();
   sites.Add("--group", &options->group, "Merge the towers into this many sites").Range(1, 100000);
@@ -127,7 +133,8 @@ void AddImport(Command& root) {
       .Needs("--group");
   sites.Add("--capacity", &options->capacity, "Instances at each site, in place of the file's")
       .Range(0, 1 << 30);
-  AddWindowOptions(sites, options->window);
+  AddSiteColumnOption(sites, options->site_columns);
+  AddTraceOptions(sites, options->reading);
   sites.run = [options] { ImportSites(*options, std::cout, std::cerr); };
 
   Command& users = command.AddCommand(
@@ -138,7 +145,7 @@ void AddImport(Command& root) {
            "A CSV with any of name, ip, msisdn, imsi, externalId and demand; or a trace")
       .Kind("FILE")
       .Required();
-  AddWindowOptions(users, options->window);
+  AddTraceOptions(users, options->reading);
   users.run = [options] { ImportUsers(*options, std::cout, std::cerr); };
 }
 

@@ -8,14 +8,15 @@
 #include <ostream>
 #include <string>
 
-#include "sim/trace.h"
+#include "commands/offline/inputs.h"
 
 namespace edgeroam::commands {
 
 struct ImportOptions {
   std::string towers;
   std::string trace;  // or a list of subscribers; for sites, optional: where the users are
-  sim::Window window;
+  TraceOptions reading;
+  std::vector<std::string> site_columns;
   std::optional<int> group;
   std::optional<int64_t> capacity;  // replaces that of every site that has servers
 };

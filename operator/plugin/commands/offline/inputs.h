@@ -5,22 +5,33 @@
 
 #include <ostream>
 #include <string>
+#include <vector>
 
 #include "commands/command.h"
+#include "sim/files/columns.h"
 #include "sim/network.h"
 
 namespace edgeroam::commands {
 
-inline constexpr const char* kSitesHelp = "A tower CSV, an OpenCelliD export, or EdgeSites as YAML";
+inline constexpr const char* kSitesHelp =
+    "Towers as CSV, .xlsx, GeoJSON or KML, an OpenCelliD export, or EdgeSites as YAML";
 inline constexpr const char* kTraceHelp =
     "A trace by cell or by GPS: CSV, GPX and others, or a folder of them";
 
-void AddWindowOptions(Command& command, sim::Window& window);
+// How to read a trace, and how much of it.
+struct TraceOptions {
+  sim::Layout layout;
+  sim::Window window;
+};
+
+void AddTraceOptions(Command& command, TraceOptions& options);
+void AddSiteColumnOption(Command& command, std::vector<std::string>& columns);
 
 // The window is cut before positions become cells, so that it picks the same users with any sites.
-// Without `network`, a GPS trace keeps its positions.
-sim::Trace LoadTrace(const std::string& path, const sim::Window& window,
-                     const sim::Network* network, std::ostream& warnings);
+// Without `network`, a GPS trace keeps its positions. A user who stays is seen in every `slot`.
+sim::Trace LoadTrace(const std::string& path, const TraceOptions& options,
+                     const sim::Network* network, std::ostream& warnings,
+                     Duration slot = std::chrono::minutes(1));
 
 }  // namespace edgeroam::commands
 

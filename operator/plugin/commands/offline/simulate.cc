@@ -11,6 +11,7 @@
 #include "commands/offline/inputs.h"
 #include "commands/output.h"
 #include "policy/registry.h"
+#include "sim/files/csv.h"
 
 namespace edgeroam::commands {
 namespace {
@@ -49,7 +50,8 @@ void Simulate(const SimulateOptions& options, std::ostream& out, std::ostream& w
   Experiment experiment(given, sites);
   std::optional<SpareStudy> study;
   if (options.spares.start_seconds) study.emplace(options.spares, experiment);
-  const sim::Trace trace = LoadTrace(given.trace, given.window, &sites.network, warnings);
+  const sim::Trace trace =
+      LoadTrace(given.trace, given.reading, &sites.network, warnings, experiment.settings().slot);
 
   const Mode mode = experiment.settings().mode;
   std::string rows = mode == Mode::kSplit ? "time,user,site,shares\n" : "time,user,site\n";

@@ -11,11 +11,14 @@
 #include "api/placement_policy.h"
 #include "base/text.h"
 #include "base/yaml.h"
-#include "sim/files/text_file.h"
+#include "sim/files/document.h"
 #include "sim/files/towers.h"
 
 namespace edgeroam::commands {
 namespace {
+
+// The distances between sites take memory with the square of their number.
+constexpr size_t kMostSites = 10'000;
 
 using SitePtr = std::shared_ptr<const api::EdgeSite>;
 
@@ -129,14 +132,21 @@ SitesFile FromYaml(const std::string& text, const std::string& path,
 
 }  // namespace
 
-SitesFile ReadSitesFile(const std::string& path, const kube::ResourceList& requests) {
+SitesFile ReadSitesFile(const std::string& path, const std::vector<std::string>& columns,
+                        const kube::ResourceList& requests) {
   SitesFile file;
-  const std::string text = sim::ReadTextFile(path, &file.notes);
-  if (text.find("apiVersion") != std::string::npos) {
-    return FromYaml(text, path, requests, file.notes);
+  const sim::Document document = sim::ReadDocument(path, file.notes);
+  if (document.text.find("apiVersion") != std::string::npos) {
+    file = FromYaml(document.text, path, requests, file.notes);
+  } else {
+    file.network = sim::ParseTowers(document, columns, file.notes);
+    file.lacks_capacity = file.network.sites.front().instances == model::kUnlimited;
   }
-  file.network = sim::ParseTowers(text, path, file.notes);
-  file.lacks_capacity = file.network.sites.front().instances == model::kUnlimited;
+  if (file.network.sites.size() > kMostSites) {
+    throw InputError(fmt::format(
+        "{}: there are {} sites, and the limit is {}; merge them with import sites --group", path,
+        file.network.sites.size(), kMostSites));
+  }
   return file;
 }
 

@@ -9,6 +9,7 @@
 
 #include "base/text.h"
 #include "sim/files/table.h"
+#include "sim/files/usual_columns.h"
 
 namespace edgeroam::sim {
 namespace {
@@ -118,14 +119,16 @@ Network ByStation(const std::map<Cell, Estimate>& cells) {
 
 }  // namespace
 
-std::optional<Network> ParseOpenCellId(std::string_view text, const std::string& file,
-                                       Notes& notes) {
-  const std::vector<std::string> first = Split(Trim(text).substr(0, Trim(text).find('\n')), ',');
+std::optional<Network> ParseOpenCellId(const Document& document, Notes& notes) {
+  const std::string_view top = Trim(document.text).substr(0, 1000);
+  const std::vector<std::string> first = Split(top.substr(0, top.find('\n')), ',');
   const bool headless =
       first.size() == Split(kHeader, ',').size() && ParseNumber(first[1]) && !ParseNumber(first[0]);
-  const std::string completed = headless ? std::string(kHeader).append(text) : "";
+  const Document completed{.name = document.name,
+                           .text = headless ? std::string(kHeader) + document.text : "",
+                           .first_line = 0};
   try {
-    Table table(headless ? completed : text, file,
+    Table table(headless ? completed : document,
                 {{.names = {"radio"}},
                  {.names = {"mcc"}},
                  {.names = {"net", "mnc"}},
@@ -133,8 +136,11 @@ std::optional<Network> ParseOpenCellId(std::string_view text, const std::string&
                  LatitudeColumn(),
                  LongitudeColumn(),
                  {.names = {"samples"}, .required = false}},
-                {}, /*first_line=*/headless ? 0 : 1);
-    return ByStation(ReadCells(table, file, notes));
+                {.option = ""});
+    notes.Tell(fmt::format(
+        "{}: an OpenCelliD export; {}", document.name,
+        table.Settle({kRadio, kCountry, kNetwork, kTowerCell, kTowerLatitude, kTowerLongitude})));
+    return ByStation(ReadCells(table, document.name, notes));
   } catch (const NoHeader&) {
     return std::nullopt;
   }

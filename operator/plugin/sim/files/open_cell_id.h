@@ -4,17 +4,14 @@
 #define EDGEROAM_SIM_FILES_OPEN_CELL_ID_H_
 
 #include <optional>
-#include <string>
-#include <string_view>
 
-#include "sim/files/notes.h"
+#include "sim/files/document.h"
 #include "sim/network.h"
 
 namespace edgeroam::sim {
 
 // Nothing if the text is not one. Throws InputError.
-std::optional<Network> ParseOpenCellId(std::string_view text, const std::string& file,
-                                       Notes& notes);
+std::optional<Network> ParseOpenCellId(const Document& document, Notes& notes);
 
 }  // namespace edgeroam::sim
 

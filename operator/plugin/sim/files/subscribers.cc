@@ -9,22 +9,12 @@
 
 #include "base/text.h"
 #include "sim/files/table.h"
+#include "sim/files/trace_table.h"
 
 namespace edgeroam::sim {
 namespace {
 
-enum : uint8_t {
-  kName,
-  kAddress,
-  kPhone,
-  kImsi,
-  kExternal,
-  kDemand,
-  kTime,
-  kDate,
-  kCell,
-  kLatitude
-};
+enum : uint8_t { kName, kAddress, kPhone, kImsi, kExternal, kDemand };
 
 bool IsNumberOf(std::string_view text, size_t fewest) {
   return text.size() >= fewest && text.size() <= 15 && std::ranges::all_of(text, IsDigit);
@@ -35,7 +25,7 @@ std::string ReadAddress(const Table& table) {
   in6_addr address{};
   if (inet_pton(AF_INET, text.c_str(), &address) != 1 &&
       inet_pton(AF_INET6, text.c_str(), &address) != 1) {
-    table.Fail(fmt::format("ip must be an IPv4 or IPv6 address, not \"{}\"", text));
+    table.Reject(kAddress, "an IPv4 or IPv6 address");
   }
   return text;
 }
@@ -86,6 +76,10 @@ std::vector<Subscriber> ReadRows(Table& table, const std::string& path, Notes& n
   std::map<std::string, int> identity_lines;
   while (table.Next()) {
     const Subscriber one = ReadRow(table);
+    if (one.identities.empty() && Matches("?(grand_|sub?(_))@(total|totals|sum)", one.name)) {
+      notes.Skip("rows of totals", path, table.line());
+      continue;
+    }
     if (const auto [known, added] = by_name.try_emplace(one.name, one, table.line()); !added) {
       if (known->second.first != one) {
         table.Fail(
@@ -110,28 +104,27 @@ std::vector<Subscriber> ReadRows(Table& table, const std::string& path, Notes& n
 
 }  // namespace
 
-std::optional<std::vector<Subscriber>> ReadSubscribers(std::string_view text,
-                                                       const std::string& path, Notes& notes) {
+std::optional<std::vector<Subscriber>> ReadSubscribers(const Document& document,
+                                                       const Layout& layout, Notes& notes) {
+  if (IsTraceTable(document, layout)) return std::nullopt;
   const auto column = [](std::vector<std::string_view> names) {
     return Column{.names = std::move(names), .required = false};
   };
   try {
-    Table table(text, path,
+    Table table(document,
                 {column({"name", "user", "username", "userid", "subscriber", "ue", "device", "id"}),
                  column({"ip", "ipaddress", "ueip", "ipv4", "ipv6", "ipv4address"}),
                  column({"msisdn", "phone", "phonenumber", "mobile", "gpsi"}),
-                 column({"imsi", "supi"}), column({"externalid"}), column({"demand", "weight"}),
-                 Optional(TimeColumn()), column({"date", "day"}),
-                 column({"cell", "cellid", "tower", "towerid", "ecgi", "eci", "nci"}),
-                 Optional(LatitudeColumn())},
-                {.holds = [](const Table& header) {
+                 column({"imsi", "supi"}), column({"externalid"}), column({"demand", "weight"})},
+                layout, {.holds = [](const Table& header) {
                   return std::ranges::any_of(std::array{kName, kAddress, kPhone, kImsi, kExternal},
                                              [&](size_t one) { return header.Has(one); });
                 }});
-    if ((table.Has(kTime) || table.Has(kDate)) && (table.Has(kCell) || table.Has(kLatitude))) {
-      return std::nullopt;
-    }
-    return ReadRows(table, path, notes);
+    const std::string chosen = table.Settle({kName, kAddress, kPhone, kImsi, kExternal, kDemand});
+    std::vector<Subscriber> subscribers = ReadRows(table, document.name, notes);
+    notes.Tell(fmt::format("{}: a list of subscribers; {}; users: {}, rows skipped: {}",
+                           document.name, chosen, subscribers.size(), notes.SkippedRows()));
+    return subscribers;
   } catch (const NoHeader&) {
     return std::nullopt;
   }

@@ -5,11 +5,11 @@
 
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "base/json.h"
-#include "sim/files/notes.h"
+#include "sim/files/columns.h"
+#include "sim/files/document.h"
 
 namespace edgeroam::sim {
 
@@ -24,8 +24,8 @@ struct Subscriber {
 // Reads CSV with any of the columns name, ip, msisdn, imsi and externalId, and optionally demand.
 // The result is sorted by name. Nothing if the file is something else, such as a trace. Throws
 // InputError.
-std::optional<std::vector<Subscriber>> ReadSubscribers(std::string_view text,
-                                                       const std::string& path, Notes& notes);
+std::optional<std::vector<Subscriber>> ReadSubscribers(const Document& document,
+                                                       const Layout& layout, Notes& notes);
 
 }  // namespace edgeroam::sim
 

@@ -7,27 +7,28 @@
 #include <functional>
 #include <utility>
 
-#include "base/text.h"
-#include "base/timestamp.h"
-
 namespace edgeroam::sim {
 namespace {
 
 constexpr int kMostTitleLines = 20;
+constexpr size_t kLongestValue = 1000;
+constexpr size_t kMostNamesShown = 40;
 
-// "Cell ID" and "cell_id" are both "cellid". A unit in brackets is dropped.
-std::string Simplify(std::string_view name) {
-  std::string simple = ToLower(name.substr(0, name.find_first_of("([")));
-  std::erase_if(simple, [](char c) { return !IsDigit(c) && (c < 'a' || c > 'z'); });
-  return simple;
+// "1,250" is over a thousand to some, and under two to others.
+bool MayBeGrouped(const std::string& text) {
+  const size_t comma = text.find(',');
+  return comma >= 1 && comma <= 3 && text.size() == comma + 4 && text.front() != '0' &&
+         std::ranges::count_if(text, IsDigit) + 1 == std::ssize(text);
 }
 
-// Also removes the no-break spaces that come with pasted text.
-std::string_view TrimAll(std::string_view text) {
-  constexpr std::string_view kNoBreak = "\xC2\xA0";
-  for (text = Trim(text); text.starts_with(kNoBreak);) text = Trim(text.substr(kNoBreak.size()));
-  while (text.ends_with(kNoBreak)) text = Trim(text.substr(0, text.size() - kNoBreak.size()));
-  return text;
+bool BeginsAsNumber(const std::string& text) {
+  return !text.empty() && (IsDigit(text.front()) || ParseLocalNumber(text));
+}
+
+std::string ListOf(const std::vector<std::string>& names) {
+  std::vector<std::string> shown(std::min(names.size(), kMostNamesShown));
+  for (size_t i = 0; i < shown.size(); ++i) shown[i] = Excerpt(names[i]);
+  return Join(shown, ", ") + (names.size() > shown.size() ? ", ..." : "");
 }
 
 }  // namespace
@@ -38,160 +39,185 @@ std::optional<double> ParseLocalNumber(std::string text) {
   return ParseNumber(text);
 }
 
-Table::Table(std::string_view text, std::string file, std::vector<Column> columns, HeaderRule rule,
-             int first_line)
-    : rest_(text), file_(std::move(file)), columns_(std::move(columns)), rule_(std::move(rule)) {
-  for (int line = first_line; line <= kMostTitleLines && !text.empty(); ++line) {
+Table::Table(const Document& document, std::vector<Column> columns, Layout layout, HeaderRule rule)
+    : file_(document.name),
+      columns_(std::move(columns)),
+      layout_(std::move(layout)),
+      rule_(std::move(rule)),
+      top_("", ',', document.first_line),
+      row_(top_),
+      known_decimal_commas_(columns_.size()) {
+  CsvRows widest = top_;  // the likeliest header, for the error
+  std::string_view text = document.text;
+  for (int line = document.first_line; line <= kMostTitleLines && !text.empty(); ++line) {
+    const size_t length = std::min(text.find('\n'), text.size() - 1) + 1;
     for (const char separator : {',', ';', '\t', '|', ' '}) {
-      rest_ = text;
-      next_line_ = line;
-      separator_ = separator;
-      SplitRow();
-      if (IsHeader()) return;
+      const CsvRows before(text, separator, line);
+      row_ = before;
+      row_.Next();
+      if (length > kLongestRow) Fail(std::string(row_.fault()));
+      if (TakeAsHeader(before)) return;
+      const bool wider = separator != ' ' && row_.fields().size() > widest.fields().size();
+      if (wider) widest = row_;
     }
-    text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+    text.remove_prefix(length);
   }
-  std::vector<std::string> required;
-  for (const Column& column : columns_) {
-    if (column.required) required.emplace_back(column.names.front());
+  row_ = widest;
+  header_ = widest.fields();
+  FailWithoutHeader();
+}
+
+std::string Table::Settle(const std::vector<size_t>& used) const {
+  std::vector<std::string> parts;
+  for (const size_t column : used) {
+    if (!Has(column)) continue;
+    const std::string_view role = columns_[column].names.front();
+    std::vector<std::string> rivals;
+    for (const size_t at : choices_[column].positions) rivals.push_back(header_[at]);
+    if (rivals.size() > 1 && SimpleName(rivals[0]) == SimpleName(rivals[1])) {
+      Fail(fmt::format("two columns are named {}; {}", SimpleName(rivals[0]), Advice(role)));
+    }
+    if (rivals.size() > 1) {
+      Fail(fmt::format("the {} could be any of {}; {}", role, ListOf(rivals), Advice(role)));
+    }
+    parts.push_back(fmt::format("{}={}", role, Excerpt(Name(column))));
   }
-  throw NoHeader(fmt::format("{}:1: expected a header with the columns {}", file_,
-                             rule_.wording.empty() ? Join(required, ", ") : rule_.wording));
+  return "the columns are " + Join(parts, ", ");
+}
+
+std::string Table::Advice(std::string_view role) const {
+  const std::string found = header_.empty() ? "the file is empty" : "found " + ListOf(header_);
+  if (layout_.option.empty()) return found;
+  return fmt::format("choose by name or number with {} {}=COLUMN ({})", layout_.option, role,
+                     found);
 }
 
 bool Table::Next() {
-  while (!rest_.empty()) {
-    SplitRow();
-    if (open_quote_) Fail("a quotation mark is not closed");
+  while (row_.Next()) {
+    if (!row_.fault().empty()) Fail(std::string(row_.fault()));
+    const std::vector<std::string>& fields = row_.fields();
     // A repeated header is what joining two files leaves.
-    if (fields_ == header_ || std::ranges::all_of(fields_, &std::string::empty)) continue;
-    if (std::any_of(fields_.begin() + std::min(std::ssize(header_), std::ssize(fields_)),
-                    fields_.end(), std::not_fn(&std::string::empty))) {
-      Fail(fmt::format("the row has {} fields, but the header has {}", fields_.size(),
+    if (fields == header_ || std::ranges::all_of(fields, &std::string::empty)) continue;
+    if (std::any_of(fields.begin() + std::min(std::ssize(header_), std::ssize(fields)),
+                    fields.end(), std::not_fn(&std::string::empty))) {
+      Fail(fmt::format("the row has {} fields, but the header has {}", fields.size(),
                        header_.size()));
     }
-    fields_.resize(header_.size());
     return true;
   }
   return false;
 }
 
+const std::string& Table::Field(size_t column) const {
+  static const std::string kMissing;
+  return Position(column) < row_.fields().size() ? row_.fields()[Position(column)] : kMissing;
+}
+
 const std::string& Table::Text(size_t column) const {
-  const std::string& text = fields_[positions_[column]];
-  if (text.empty()) Fail(fmt::format("{} is empty", columns_[column].names.front()));
+  const std::string& text = Field(column);
+  if (text.empty()) Fail(fmt::format("{} is empty", Excerpt(Name(column))));
+  if (text.size() > kLongestValue) Reject(column, fmt::format("{} bytes at most", kLongestValue));
   return text;
 }
 
 double Table::Number(size_t column, double low, double high) const {
-  const std::optional<double> number = ParseLocalNumber(Text(column));
+  const std::string& text = Text(column);
+  const std::optional<double> number = ParseLocalNumber(text);
   if (!number || *number < low || *number > high) {
-    Fail(fmt::format("{} must be a number from {} to {}, not \"{}\"",
-                     columns_[column].names.front(), low, high, Text(column)));
+    Reject(column, fmt::format("a number from {} to {}", low, high));
+  }
+  if (MayBeGrouped(text) && *number * 1000 <= high && !HasDecimalCommas(column)) {
+    Reject(column,
+           fmt::format("written as {} or as {:.0f}, whichever is meant", *number, *number * 1000));
   }
   return *number;
 }
 
 int64_t Table::Whole(size_t column, int64_t high) const {
   // "1,000" and "1.000" are a thousand to some and one to others. A spreadsheet rounds to 1.2E+11.
+  constexpr const char* kWhole = "a whole number in plain digits";
   const std::string& written = Text(column);
-  const bool grouped = written.size() > 4 && written.find_first_of(".,") == written.size() - 4;
+  if (written.size() > 4 && written.find_first_of(".,") == written.size() - 4) {
+    Reject(column, kWhole);
+  }
   const double number = Number(column, 0, static_cast<double>(high));
-  if (number != std::floor(number) || grouped || written.find_first_of("eE") != std::string::npos) {
-    Fail(fmt::format("{} must be a whole number in plain digits, not \"{}\"",
-                     columns_[column].names.front(), written));
+  if (number != std::floor(number) || written.find_first_of("eE") != std::string::npos) {
+    Reject(column, kWhole);
   }
   return static_cast<int64_t>(number);
 }
 
 std::optional<double> Table::OptionalNumber(size_t column) const {
-  const std::string& text = fields_[positions_[column]];
+  const std::string& text = Field(column);
   if (const std::optional<double> number = ParseLocalNumber(text)) return number;
-  const std::string word = Simplify(text);
+  const std::string word = SimpleName(text);
   const bool is_mark =
       word.empty() && text.size() < 3 && std::ranges::none_of(text, IsDigit);  // as -
   if (is_mark || word == "na" || word == "nan" || word == "null" || word == "none" ||
       text == "\\N") {
     return std::nullopt;
   }
-  Fail(fmt::format("{} must be a number, not \"{}\"", columns_[column].names.front(), text));
-}
-
-Time Table::Timestamp(size_t date, size_t column) const {
-  const std::string& text = Text(column);
-  if (text.find(':') > 2) return Timestamp(column);
-  const std::string joined = Text(date) + (text[1] == ':' ? " 0" : " ") + text;
-  const std::optional<Time> time = ParseTimestamp(joined);
-  if (!time) {
-    Fail(fmt::format("date and time must be like 2008-05-31 and 08:00:00, not \"{}\"", joined));
-  }
-  return *time;
-}
-
-Time Table::Timestamp(size_t column) const {
-  if (Text(column).find("E+") != std::string::npos && Text(column).size() < 15) {
-    Fail(fmt::format("a spreadsheet has rounded the time to {}; export the column as whole numbers",
-                     Text(column)));
-  }
-  const std::optional<double> number = ParseLocalNumber(Text(column));
-  const std::optional<Time> time = number ? FromUnixTime(*number) : ParseTimestamp(Text(column));
-  if (!time) {
-    Fail(fmt::format(
-        "{} must be Unix seconds or milliseconds, or like 2008-05-31T08:00:00Z, not \"{}\"",
-        columns_[column].names.front(), Text(column)));
-  }
-  return *time;
+  Reject(column, "a number");
 }
 
 void Table::Fail(const std::string& why) const {
-  throw InputError(fmt::format("{}:{}: {}", file_, line_, why));
+  throw InputError(fmt::format("{}:{}: {}", file_, line(), why));
 }
 
-bool Table::IsHeader() {
-  std::vector<std::string> names(fields_.size());
-  std::ranges::transform(fields_, names.begin(), Simplify);
-  positions_.clear();
-  for (const Column& column : columns_) {
-    const auto name = std::ranges::find_first_of(column.names, names);
-    if (name == column.names.end() && column.required) return false;
-    positions_.push_back(
-        name == column.names.end() ? kAbsent : std::ranges::find(names, *name) - names.begin());
-  }
+void Table::Reject(size_t column, const std::string& expected) const {
+  Fail(fmt::format("{} must be {}, not \"{}\"", Excerpt(Name(column)), expected,
+                   Excerpt(Field(column))));
+}
+
+bool Table::TakeAsHeader(const CsvRows& before) {
+  const std::vector<std::string>& fields = row_.fields();
+  // Several numbers are data, which must not be lost as a header.
+  const bool is_data = 2 * std::ranges::count_if(fields, BeginsAsNumber) >= std::ssize(fields);
+  std::optional<std::vector<Choice>> choices = ChooseColumns(row_, columns_, layout_);
+  if (!choices || !row_.fault().empty()) return false;
+  choices_ = *std::move(choices);
+  header_ = fields;
+  top_ = row_;
   if (rule_.holds && !rule_.holds(*this)) return false;
-  // Words in a title are no header, though spaces may separate one.
-  const auto found = std::ranges::count_if(positions_, [](size_t one) { return one != kAbsent; });
-  if (separator_ == ' ' && 2 * found <= std::ssize(names)) return false;
-  for (const size_t position : positions_) {
-    if (position != kAbsent && std::ranges::count(names, names[position]) > 1) {
-      Fail(fmt::format("two columns are named {}", names[position]));
-    }
+
+  std::vector<std::string> chosen;
+  for (size_t column = 0; column < columns_.size(); ++column) {
+    if (Has(column)) chosen.push_back(Name(column));
   }
-  header_ = fields_;
-  return true;
+  if (HasNumbers(layout_) && std::ranges::any_of(chosen, BeginsAsNumber)) {
+    for (size_t i = 0; i < header_.size(); ++i) header_[i] = fmt::format("column {}", i + 1);
+    top_ = row_ = before;
+    return true;
+  }
+  // Words in a title are no header, though spaces may separate one.
+  const bool is_title = row_.separator() == ' ' && 2 * chosen.size() <= fields.size();
+  return !is_title && !(is_data && std::ranges::any_of(chosen, BeginsAsNumber));
 }
 
-// RFC 4180, with space allowed around a field.
-void Table::SplitRow() {
-  line_ = next_line_;
-  fields_.assign(1, "");
-  open_quote_ = false;
-  while (!rest_.empty()) {
-    const char c = rest_.front();
-    rest_.remove_prefix(1);
-    if (c == '\n') ++next_line_;
-    if (c == '"' && open_quote_ && rest_.starts_with('"')) {
-      fields_.back() += c;
-      rest_.remove_prefix(1);
-    } else if (c == '"' && (open_quote_ || Trim(fields_.back()).empty())) {
-      open_quote_ = !open_quote_;
-    } else if (c == separator_ && !open_quote_) {
-      if (c != ' ' || !fields_.back().empty()) fields_.emplace_back();
-    } else if (c == '\n' && !open_quote_) {
-      break;
-    } else {
-      fields_.back() += c;
-    }
+void Table::FailWithoutHeader() const {
+  std::vector<std::string> required;
+  for (const Column& column : columns_) {
+    if (column.required) required.emplace_back(column.names.front());
   }
-  for (std::string& field : fields_) field = std::string(TrimAll(field));
+  const std::string given =
+      layout_.columns.empty() ? "" : ", among them " + Join(layout_.columns, ", ");
+  throw NoHeader(fmt::format("{}:{}: expected a header with the columns {}{}; {}", file_, line(),
+                             rule_.wording.empty() ? Join(required, ", ") : rule_.wording, given,
+                             Advice("ROLE")));
+}
+
+// Another value shows it, as 2,5 does. So does a semicolon as the separator, if no value has a
+// point.
+bool Table::HasDecimalCommas(size_t column) const {
+  if (known_decimal_commas_[column]) return true;
+  const Values values = ValuesOf(column);
+  const auto has = [&](char mark) {
+    return values.Any([&](const std::string& text) {
+      return text.find(mark) != std::string::npos && !MayBeGrouped(text) && ParseLocalNumber(text);
+    });
+  };
+  known_decimal_commas_[column] = has(',') || (row_.separator() == ';' && !has('.'));
+  return known_decimal_commas_[column];
 }
 
 }  // namespace edgeroam::sim

@@ -1,5 +1,5 @@
-// Reads CSV by column name, whatever the separator, the order of columns, the spelling of the
-// header, and the title or blank rows around it. Not thread-safe.
+// Reads CSV by what its columns hold, whatever the separator, the order of columns, the spelling of
+// the header, and the title or blank rows around it. Not thread-safe.
 
 #ifndef EDGEROAM_SIM_FILES_TABLE_H_
 #define EDGEROAM_SIM_FILES_TABLE_H_
@@ -11,33 +11,11 @@
 #include <string_view>
 #include <vector>
 
-#include "base/clock.h"
 #include "base/text.h"
+#include "sim/files/columns.h"
+#include "sim/files/document.h"
 
 namespace edgeroam::sim {
-
-struct Column {
-  std::vector<std::string_view>
-      names;  // the usual one first; in lower case, letters and digits only
-  bool required = true;
-};
-
-// For Table::Timestamp.
-inline Column TimeColumn() {
-  return {.names = {"time", "timestamp", "datetime", "unixtime", "ts", "epoch", "timeutc", "timems",
-                    "timestampms", "eventtime"}};
-}
-inline Column UserColumn() {
-  return {.names = {"user", "userid", "ue", "ueid", "device", "deviceid", "taxi", "taxiid", "cab",
-                    "vehicle", "vehicleid", "subscriber", "msisdn", "imsi", "supi", "id"}};
-}
-inline Column LatitudeColumn() { return {.names = {"lat", "latitude"}}; }
-inline Column LongitudeColumn() { return {.names = {"lon", "lng", "long", "longitude"}}; }
-
-inline Column Optional(Column column) {
-  column.required = false;
-  return column;
-}
 
 // A decimal comma is read as a point.
 std::optional<double> ParseLocalNumber(std::string text);
@@ -60,45 +38,51 @@ struct HeaderRule {
 // its position in `columns`.
 class Table {
  public:
-  // `text` must outlive the table.
-  Table(std::string_view text, std::string file, std::vector<Column> columns, HeaderRule rule = {},
-        int first_line = 1);
+  // `document` must outlive the table.
+  Table(const Document& document, std::vector<Column> columns, Layout layout = {},
+        HeaderRule rule = {});
+
+  bool Has(size_t column) const { return !choices_[column].positions.empty(); }
+  bool IsInferred(size_t column) const { return choices_[column].by == Choice::By::kClue; }
+  // As the file has it.
+  const std::string& Name(size_t column) const { return header_[Position(column)]; }
+  Values ValuesOf(size_t column) const { return {top_, Position(column)}; }
+  // Says which columns stand for those of `used` that it has. Throws if one is ambiguous.
+  std::string Settle(const std::vector<size_t>& used) const;
+  // How to name the column with an option, and the names to choose from.
+  std::string Advice(std::string_view role) const;
 
   // Moves to the next row that is not blank. Returns false at the end.
   bool Next();
 
-  int line() const { return line_; }
-  bool Has(size_t column) const { return positions_[column] != kAbsent; }
-  bool Filled(size_t column) const { return Has(column) && !fields_[positions_[column]].empty(); }
+  int line() const { return row_.line(); }
+  const std::string& Field(size_t column) const;
+  bool Filled(size_t column) const { return Has(column) && !Field(column).empty(); }
   const std::string& Text(size_t column) const;
   double Number(size_t column, double low, double high) const;
   int64_t Whole(size_t column, int64_t high) const;
   // Nothing for an empty field, or a word such as NULL.
   std::optional<double> OptionalNumber(size_t column) const;
-  // Unix seconds or milliseconds, or RFC 3339.
-  Time Timestamp(size_t column) const;
-  // The date counts only if the other column is a time of day.
-  Time Timestamp(size_t date, size_t column) const;
 
   [[noreturn]] void Fail(const std::string& why) const;
+  // Says that the field must be as `expected`, and what it is.
+  [[noreturn]] void Reject(size_t column, const std::string& expected) const;
 
  private:
-  static constexpr size_t kAbsent = std::string::npos;
+  size_t Position(size_t column) const { return choices_[column].positions.front(); }
+  bool TakeAsHeader(const CsvRows& before);
+  [[noreturn]] void FailWithoutHeader() const;
+  bool HasDecimalCommas(size_t column) const;
 
-  bool IsHeader();
-  void SplitRow();
-
-  std::string_view rest_;
   const std::string file_;
   const std::vector<Column> columns_;
+  const Layout layout_;
   const HeaderRule rule_;
-  std::vector<size_t> positions_;
+  std::vector<Choice> choices_;
   std::vector<std::string> header_;
-  char separator_ = ',';
-  int line_ = 0;
-  int next_line_ = 1;
-  std::vector<std::string> fields_;
-  bool open_quote_ = false;
+  CsvRows top_;  // just above the first row
+  CsvRows row_;
+  mutable std::vector<bool> known_decimal_commas_;
 };
 
 }  // namespace edgeroam::sim

@@ -27,6 +27,8 @@ std::string ReadDecompressed(const std::string& path) {
   std::array<char, 65536> buffer{};
   for (int size = 0; (size = gzread(file.get(), buffer.data(), buffer.size())) > 0;) {
     bytes.append(buffer.data(), size);
+    // A pipe has no offset.
+    CheckSize(path, gzoffset(file.get()) < 0 ? bytes.size() : gzoffset(file.get()), bytes.size());
   }
   int error = Z_OK;
   const char* message = gzerror(file.get(), &error);  // It starts with the path.
@@ -95,6 +97,17 @@ std::string ToText(std::string bytes, const std::string& path, Notes* notes) {
   if (text.find('\n') == std::string::npos) std::ranges::replace(text, '\r', '\n');
   std::erase(text, '\r');
   return text;
+}
+
+// Real traces unpack to between 3 and 30 times their size.
+void CheckSize(const std::string& path, size_t packed, size_t unpacked) {
+  if (unpacked > size_t{4} << 30) {
+    throw InputError(
+        path + ": the file is larger than the limit of 4 GiB; split it into a folder of files");
+  }
+  if (unpacked > 64 << 20 && unpacked / 200 > packed) {
+    throw InputError(path + ": the file unpacks to more than the limit of 200 times its size");
+  }
 }
 
 }  // namespace edgeroam::sim

@@ -17,6 +17,9 @@ std::string ReadTextFile(const std::string& path, Notes* notes = nullptr);
 std::string ReadBytes(const std::string& path);
 std::string ToText(std::string bytes, const std::string& path, Notes* notes = nullptr);
 
+// Throws InputError if a file of `packed` bytes has grown past a limit while it was unpacked.
+void CheckSize(const std::string& path, size_t packed, size_t unpacked);
+
 }  // namespace edgeroam::sim
 
 #endif  // EDGEROAM_SIM_FILES_TEXT_FILE_H_

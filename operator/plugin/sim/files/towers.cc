@@ -2,45 +2,87 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "sim/files/open_cell_id.h"
 #include "sim/files/table.h"
+#include "sim/files/usual_columns.h"
 
 namespace edgeroam::sim {
+namespace {
 
-Network ParseTowers(std::string_view text, const std::string& file, Notes& notes) {
-  if (std::optional<Network> exported = ParseOpenCellId(text, file, notes)) {
-    return *std::move(exported);
+enum TowerRole : uint8_t { kMast, kMastLatitude, kMastLongitude, kMastPoint, kMastCapacity };
+
+struct Tower {
+  model::Location location;
+  int64_t instances;
+  int line;
+};
+
+// Well-known text, as in POINT (11.5 48.1), which has the longitude first.
+std::optional<model::Location> ParsePoint(const std::string& text) {
+  const size_t open = text.find('(');
+  if (!ToLower(text).starts_with("point") || open == std::string::npos || !text.ends_with(')')) {
+    return std::nullopt;
   }
-  enum : uint8_t { kCell, kLatitude, kLongitude, kCapacity };
-  Table table(text, file,
-              {{.names = {"cell", "cellid", "tower", "towerid", "site", "id", "name"}},
-               LatitudeColumn(),
-               LongitudeColumn(),
-               {.names = {"capacity", "instances"}, .required = false}});
-  struct Tower {
-    model::Location location;
-    int64_t instances;
-    int line;
-  };
+  std::vector<std::string> parts = Split(text.substr(open + 1, text.size() - open - 2), ' ');
+  std::erase(parts, "");
+  parts.resize(2);
+  const double longitude = ParseNumber(parts[0]).value_or(HUGE_VAL);
+  const double latitude = ParseNumber(parts[1]).value_or(HUGE_VAL);
+  if (std::abs(latitude) > 90 || std::abs(longitude) > 180) return std::nullopt;
+  return model::Location{.latitude = latitude, .longitude = longitude};
+}
+
+bool ArePoints(const Values& values) {
+  return values.Mostly([](const std::string& text) { return ParsePoint(text).has_value(); });
+}
+
+bool HasDegrees(const Table& table) {
+  return table.Has(kMastLatitude) && table.Has(kMastLongitude);
+}
+
+// 0,0 for a tower that has none, as many lists write it.
+model::Location PositionOf(const Table& table) {
+  if (HasDegrees(table)) {
+    if (!table.OptionalNumber(kMastLatitude) && !table.OptionalNumber(kMastLongitude)) return {};
+    return {.latitude = table.Number(kMastLatitude, -90, 90),
+            .longitude = table.Number(kMastLongitude, -180, 180)};
+  }
+  if (!table.Filled(kMastPoint)) return {};
+  const std::optional<model::Location> point = ParsePoint(table.Text(kMastPoint));
+  if (!point) table.Reject(kMastPoint, "POINT (lon lat), in degrees");
+  return *point;
+}
+
+Network ReadTowers(Table& table, const std::string& file, Notes& notes) {
   // Sorted, shorter names first, so that the order of rows decides no tie and numbers stay in
   // order.
   std::map<std::pair<size_t, std::string>, Tower> towers;
   while (table.Next()) {
-    const std::string& cell = table.Text(kCell);
-    const Tower tower{.location = {.latitude = table.Number(kLatitude, -90, 90),
-                                   .longitude = table.Number(kLongitude, -180, 180)},
-                      .instances = table.Has(kCapacity) ? table.Whole(kCapacity, 1'000'000'000)
-                                                        : model::kUnlimited,
+    const model::Location location = PositionOf(table);
+    if (location == model::Location()) {
+      notes.Skip("towers without a position", file, table.line());
+      continue;
+    }
+    const std::string cell =
+        table.Has(kMast) ? table.Text(kMast) : std::to_string(towers.size() + 1);
+    const Tower tower{.location = location,
+                      .instances = table.Has(kMastCapacity)
+                                       ? table.Whole(kMastCapacity, 1'000'000'000)
+                                       : model::kUnlimited,
                       .line = table.line()};
     const Tower& first = towers.emplace(std::pair(cell.size(), cell), tower).first->second;
     if (first.location != tower.location || first.instances != tower.instances) {
-      table.Fail(fmt::format("cell {} is described differently on line {}", cell, first.line));
+      table.Fail(fmt::format("{} {} is described differently on line {}; {}",
+                             Excerpt(table.Name(kMast)), Excerpt(cell), first.line,
+                             table.Advice("cell")));
     }
     if (first.line != tower.line) notes.Skip("repeated rows", file, tower.line);
   }
-  if (towers.empty()) table.Fail("there are no towers");
+  if (towers.empty()) table.Fail("there are no towers with a position");
 
   Network network;
   for (const auto& [key, tower] : towers) {
@@ -48,6 +90,39 @@ Network ParseTowers(std::string_view text, const std::string& file, Notes& notes
         {.name = key.second, .cells = {key.second}, .instances = tower.instances});
     network.map.locations.emplace_back(tower.location);
   }
+  return network;
+}
+
+}  // namespace
+
+Network ParseTowers(const Document& document, const std::vector<std::string>& columns,
+                    Notes& notes) {
+  if (auto exported = columns.empty() ? ParseOpenCellId(document, notes) : std::nullopt) {
+    return *std::move(exported);
+  }
+  Table table(document,
+              {Optional(TowerColumn()),
+               Optional(LatitudeColumn()),
+               Optional(LongitudeColumn()),
+               {.names = {"point"},
+                .clues = {{"*@(geom|wkt|point|loc|shape)*", ArePoints, true}},
+                .required = false},
+               {.names = {"capacity", "instances"}, .required = false}},
+              {.columns = columns, .option = "--site-column"},
+              {.wording = "cell, lat, lon, in degrees", .holds = [](const Table& header) {
+                 return HasDegrees(header) ||
+                        (header.Has(kMastPoint) && ArePoints(header.ValuesOf(kMastPoint)));
+               }});
+  const std::string chosen =
+      HasDegrees(table) ? table.Settle({kMast, kMastLatitude, kMastLongitude, kMastCapacity})
+                        : table.Settle({kMast, kMastPoint, kMastCapacity});
+  if (!table.Has(kMast)) {
+    notes.Add(fmt::format("{}: no column names the towers, so they are numbered from 1; {}",
+                          document.name, table.Advice("cell")));
+  }
+  Network network = ReadTowers(table, document.name, notes);
+  notes.Tell(fmt::format("{}: {}; towers: {}, rows skipped: {}", document.name, chosen,
+                         network.sites.size(), notes.SkippedRows()));
   return network;
 }
 

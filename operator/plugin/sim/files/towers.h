@@ -4,17 +4,18 @@
 #define EDGEROAM_SIM_FILES_TOWERS_H_
 
 #include <string>
-#include <string_view>
+#include <vector>
 
-#include "sim/files/notes.h"
+#include "sim/files/document.h"
 #include "sim/network.h"
 
 namespace edgeroam::sim {
 
-// Reads CSV with the columns cell, lat, lon and, optionally, capacity, where each tower becomes a
-// site that fronts its own cell. Or an OpenCelliD export, where each base station does, and cells
-// are named as agents name them. Throws InputError.
-Network ParseTowers(std::string_view text, const std::string& file, Notes& notes);
+// Reads a table with the columns cell, lat, lon and, optionally, capacity, where each tower becomes
+// a site that fronts its own cell. Or an OpenCelliD export, where each base station does, and cells
+// are named as agents name them. `columns` are the arguments of --site-column. Throws InputError.
+Network ParseTowers(const Document& document, const std::vector<std::string>& columns,
+                    Notes& notes);
 
 }  // namespace edgeroam::sim
 

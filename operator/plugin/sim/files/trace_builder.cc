@@ -18,6 +18,9 @@ constexpr double kFastestKilometersAnHour = 400;
 constexpr double kScatterKilometers = 0.5;
 // More fixes than this that agree with each other are believed, however they got there.
 constexpr size_t kLongestGlitch = 3;
+constexpr const char* kOutliers = "GPS outliers";
+// A clock that was never set, or a mark for "no end", is further off than this.
+constexpr Duration kStrayTime = std::chrono::years(5);
 
 int Intern(const std::string& name, std::unordered_map<std::string, int>& ids,
            std::vector<std::string>& names) {
@@ -33,6 +36,12 @@ bool CanFollow(const Trace& trace, const Sighting& before, const Sighting& after
 }
 
 }  // namespace
+
+void TraceBuilder::TakeAsOneUser(const std::string& user, const std::string& advice) {
+  user_advice_ = "; if they are several users', " + advice;
+  notes_.Add(fmt::format("{} has no column named user, so all of it is taken as the user {}",
+                         file(), user));
+}
 
 void TraceBuilder::AddCell(Time time, const std::string& user, const std::string& cell, int line) {
   if (!trace_.fixes.empty()) Fail(line, "this file has cells, and an earlier one has positions");
@@ -52,13 +61,24 @@ void TraceBuilder::AddFix(Time time, const std::string& user, std::optional<doub
   }
 }
 
+void TraceBuilder::StayUntil(Time end, int line) {
+  if (trace_.sightings.empty()) return;
+  Sighting& last = trace_.sightings.back();
+  if (last.line != line || last.file + 1 != std::ssize(trace_.files)) return;
+  if (end < last.time || end > last.time + kStrayTime) {
+    notes_.Skip("ends that are before their start, or years after it", file(), line);
+    return;
+  }
+  last.until = end;
+}
+
 void TraceBuilder::Fail(int line, const std::string& why) const {
   throw InputError(fmt::format("{}:{}: {}", file(), line, why));
 }
 
 Trace TraceBuilder::Finish() && {
   if (trace_.sightings.empty()) {
-    const std::vector<std::string> skipped = notes_.Lines();
+    const std::vector<std::string> skipped = notes_.Warnings();
     throw InputError(fmt::format("{}: the trace has no rows{}", trace_.path,
                                  skipped.empty() ? "" : " that can be used; " + skipped.back()));
   }
@@ -78,7 +98,13 @@ Trace TraceBuilder::Finish() && {
   });
   DropRepeats();
   if (trace_.by_gps()) DropOutliers();
+  if (const int64_t outliers = notes_.Count(kOutliers);
+      !user_advice_.empty() && outliers > 3 && 3 * outliers > std::ssize(trace_.sightings)) {
+    throw InputError(fmt::format("{}: {} rows jump further than one user can{}", trace_.path,
+                                 outliers, user_advice_));
+  }
   std::ranges::stable_sort(trace_.sightings, {}, &Sighting::time);
+  DropStrayTimes();
   return std::move(trace_);
 }
 
@@ -98,9 +124,9 @@ void TraceBuilder::DropRepeats() {
         if (trace_.by_gps() && trace_.fixes[a.cell] != trace_.fixes[b.cell]) return false;
         if (!trace_.by_gps() && a.cell != b.cell) {
           throw InputError(
-              fmt::format("{}:{}: user {} is in another cell at the same time on line {}{}",
+              fmt::format("{}:{}: user {} is in another cell at the same time on line {}{}{}",
                           trace_.files[b.file], b.line, trace_.users[a.user], a.line,
-                          a.file == b.file ? "" : " of " + trace_.files[a.file]));
+                          a.file == b.file ? "" : " of " + trace_.files[a.file], user_advice_));
         }
         Skip("repeated rows", b);
         return true;
@@ -125,17 +151,32 @@ void TraceBuilder::DropOutliers() {
     if (kept.empty() || kept.back().user != run.front().user) own = 0;
     const bool jumps = own > 0 && !CanFollow(trace_, kept.back(), run.front());
     if (jumps && length <= std::min(kLongestGlitch, own)) {
-      for (const Sighting& one : run) Skip("GPS outliers", one);
+      for (const Sighting& one : run) Skip(kOutliers, one);
       continue;
     }
     for (; jumps && own > 0 && own <= kLongestGlitch; --own) {
-      Skip("GPS outliers", kept.back());
+      Skip(kOutliers, kept.back());
       kept.pop_back();
     }
     kept.insert(kept.end(), run.begin(), run.end());
     own += length;
   }
   trace_.sightings = std::move(kept);
+}
+
+// Up to a hundredth of the rows at each end may be strays.
+void TraceBuilder::DropStrayTimes() {
+  std::vector<Sighting>& all = trace_.sightings;
+  if (all.size() < 5) return;
+  const size_t few = 1 + (all.size() / 100);
+  const Time first = all[few].time;
+  const Time last = all[all.size() - 1 - few].time;
+  const Duration margin = kStrayTime + (last - first);
+  std::erase_if(all, [&](const Sighting& one) {
+    const bool strays = one.time < first - margin || one.time > last + margin;
+    if (strays) Skip("rows whose time is years from the rest", one);
+    return strays;
+  });
 }
 
 void TraceBuilder::Skip(const char* what, const Sighting& sighting) {

@@ -4,58 +4,25 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <span>
 
 #include "base/text.h"
 #include "base/timestamp.h"
+#include "sim/files/formats/xml_tracks.h"
 #include "sim/files/table.h"
-#include "sim/files/text_file.h"
 #include "sim/files/trace_builder.h"
-#include "sim/files/xml_tracks.h"
+#include "sim/files/trace_table.h"
 
 namespace edgeroam::sim {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kMostTitleRows = 6;
+constexpr size_t kMostTitleRows = 6;
 
 std::string StemOf(fs::path file) {
   if (ToLower(file.extension().string()) == ".gz") file = file.stem();
   return file.stem();
-}
-
-void ReadCsv(std::string_view text, TraceBuilder& builder) {
-  enum : uint8_t { kTime, kDate, kUser, kCell, kLatitude, kLongitude };
-  Table table(
-      text, builder.file(),
-      {Optional(TimeColumn()),
-       {.names = {"date", "day"}, .required = false},
-       Optional(UserColumn()),
-       {.names = {"cell", "cellid", "tower", "towerid", "ecgi", "eci", "nci"}, .required = false},
-       Optional(LatitudeColumn()),
-       Optional(LongitudeColumn())},
-      {.wording = "time, user, and either cell or lat and lon", .holds = [](const Table& header) {
-         return (header.Has(kTime) || header.Has(kDate)) &&
-                (header.Has(kCell) ? header.Has(kUser)
-                                   : header.Has(kLatitude) && header.Has(kLongitude));
-       }});
-  const std::string stem = StemOf(builder.file());
-  if (!table.Has(kUser)) {
-    builder.notes().Add(fmt::format(
-        "{} has no column named user, so all of it is taken as the user {}", builder.file(), stem));
-  }
-  while (table.Next()) {
-    const Time time = table.Has(kTime) && table.Has(kDate)
-                          ? table.Timestamp(kDate, kTime)
-                          : table.Timestamp(table.Has(kTime) ? kTime : kDate);
-    const std::string& user = table.Has(kUser) ? table.Text(kUser) : stem;
-    if (table.Has(kCell)) {
-      builder.AddCell(time, user, table.Text(kCell), table.line());
-    } else {
-      builder.AddFix(time, user, table.OptionalNumber(kLatitude), table.OptionalNumber(kLongitude),
-                     table.line());
-    }
-  }
 }
 
 // The formats below have no header, so each row has to be just so.
@@ -110,6 +77,19 @@ Fix ParseGeoLife(std::string_view line) {
           .longitude = ParseNumber(Trim(fields[1]))};
 }
 
+Fix ParseTDrive(std::string_view line) {
+  const size_t separator = line.find_first_of(",;\t|");
+  if (separator == std::string_view::npos) return {};
+  CsvRows row(line, line[separator], 1);
+  row.Next();
+  const std::vector<std::string>& fields = row.fields();
+  if (fields.size() < 4 || !Join(std::span(fields).subspan(4), "").empty()) return {};
+  return {.time = ParseTimestamp(fields[1]),
+          .user = fields[0],
+          .latitude = ParseLocalNumber(fields[3]),
+          .longitude = ParseLocalNumber(fields[2])};
+}
+
 struct RowFormat {
   Fix (*parse)(std::string_view);
   const char* shape;
@@ -122,30 +102,36 @@ bool IsWhole(const Fix& fix) { return fix.time && fix.latitude && fix.longitude;
 bool ReadRows(std::string_view text, const RowFormat& format, const std::string& user,
               TraceBuilder& builder) {
   bool begun = false;
-  int passed = 0;
+  std::vector<int> titles;
   for (int line = 1; !text.empty(); ++line) {
     const std::string_view row = Trim(text.substr(0, text.find('\n')));
     text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
     if (row.find_first_not_of(";,\t| ") == std::string_view::npos) continue;
-    const Fix fix = format.parse(row);
+    const Fix fix = row.size() < kLongestRow ? format.parse(row) : Fix();
     if (fix.time && IsWhole(fix)) {
       builder.AddFix(*fix.time, fix.user.empty() ? user : fix.user, fix.latitude, fix.longitude,
                      line);
       begun = true;
     } else if (begun) {
       builder.Fail(line, fmt::format("expected {}", format.shape));
-    } else if (++passed > kMostTitleRows) {
+    } else if (titles.size() == kMostTitleRows) {
       return false;
-    } else if (!format.has_preamble) {
-      builder.notes().Skip("title rows", builder.file(), line);
+    } else {
+      titles.push_back(line);
     }
   }
-  return begun;
+  if (!begun) return false;
+  builder.Tell(fmt::format("the rows are {}", format.shape));
+  for (const int line : titles) {
+    if (!format.has_preamble) builder.notes().Skip("title rows", builder.file(), line);
+  }
+  return true;
 }
 
-void ReadFile(const fs::path& file, bool in_folder, TraceBuilder& builder) {
-  builder.BeginFile(file);
-  const std::string text = ReadTextFile(file, &builder.notes());
+void ReadFile(const fs::path& file, bool in_folder, const Layout& layout, TraceBuilder& builder) {
+  const Document document = ReadDocument(file, builder.notes());
+  const std::string& text = document.text;
+  builder.BeginFile(document.name);
   const std::string stem = StemOf(file);
   if (Trim(text).starts_with('<')) {
     ReadXmlTracks(text, stem, in_folder, builder);
@@ -164,14 +150,19 @@ void ReadFile(const fs::path& file, bool in_folder, TraceBuilder& builder) {
     return;
   }
   try {
-    ReadCsv(text, builder);
+    ReadTraceTable(document, layout, stem, builder);
   } catch (const NoHeader&) {
+    if (!layout.columns.empty()) throw;
     const std::string cab = stem.starts_with("new_") && stem.size() > 4 ? stem.substr(4) : stem;
     const RowFormat rome{.parse = ParseRome, .shape = "id;time;POINT(lat lon)"};
     const RowFormat cabs{.parse = ParseCabspotting, .shape = "lat lon occupied time"};
-    const RowFormat& format =
-        ToLower(text.substr(0, 2000)).find("point(") != std::string::npos ? rome : cabs;
-    if (!ReadRows(text, format, cab, builder)) throw;
+    const RowFormat t_drive{.parse = ParseTDrive, .shape = "id,time,lon,lat"};
+    const auto reads = [&](const RowFormat& format) {
+      return ReadRows(text, format, cab, builder);
+    };
+    // Under a header of its own, a table may have the latitude first.
+    const bool is_bare = std::ranges::any_of(Trim(text).substr(0, Trim(text).find('\n')), IsDigit);
+    if (!reads(rome) && !reads(cabs) && !(is_bare && reads(t_drive))) throw;
   }
 }
 
@@ -184,11 +175,11 @@ bool IsCompanion(const fs::path& file) {
 
 }  // namespace
 
-Trace ReadTrace(const std::string& path, Notes& notes) {
+Trace ReadTrace(const std::string& path, const Layout& layout, Notes& notes) {
   TraceBuilder builder(path, notes);
   std::error_code missing;
   if (!fs::is_directory(path, missing)) {
-    ReadFile(path, /*in_folder=*/false, builder);
+    ReadFile(path, /*in_folder=*/false, layout, builder);
     return std::move(builder).Finish();
   }
   std::vector<fs::path> files;
@@ -200,7 +191,7 @@ Trace ReadTrace(const std::string& path, Notes& notes) {
     if (IsCompanion(file)) {
       notes.Skip("files that hold no trace", file, 0);
     } else {
-      ReadFile(file, /*in_folder=*/true, builder);
+      ReadFile(file, /*in_folder=*/true, layout, builder);
     }
   }
   return std::move(builder).Finish();

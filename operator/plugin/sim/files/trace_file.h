@@ -5,6 +5,7 @@
 
 #include <string>
 
+#include "sim/files/columns.h"
 #include "sim/files/notes.h"
 #include "sim/trace.h"
 
@@ -12,7 +13,7 @@ namespace edgeroam::sim {
 
 // `path` is a file, or a folder of them. The format is told from the content, and rows may be in
 // any order. A GPS trace has yet to be given its cells by Locate. Throws InputError.
-Trace ReadTrace(const std::string& path, Notes& notes);
+Trace ReadTrace(const std::string& path, const Layout& layout, Notes& notes);
 
 }  // namespace edgeroam::sim
 

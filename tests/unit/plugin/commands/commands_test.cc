@@ -10,6 +10,7 @@
 #include "commands/offline/import.h"
 #include "commands/offline/simulate.h"
 #include "commands/offline/sites_file.h"
+#include "sim/files/csv.h"
 #include "support/scratch.h"
 
 namespace edgeroam::commands {

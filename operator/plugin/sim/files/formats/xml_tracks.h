@@ -1,7 +1,7 @@
 // GPX, and the floating-car data of SUMO.
 
-#ifndef EDGEROAM_SIM_FILES_XML_TRACKS_H_
-#define EDGEROAM_SIM_FILES_XML_TRACKS_H_
+#ifndef EDGEROAM_SIM_FILES_FORMATS_XML_TRACKS_H_
+#define EDGEROAM_SIM_FILES_FORMATS_XML_TRACKS_H_
 
 #include <string>
 #include <string_view>
@@ -16,4 +16,4 @@ void ReadXmlTracks(std::string_view text, const std::string& user, bool one_user
 
 }  // namespace edgeroam::sim
 
-#endif  // EDGEROAM_SIM_FILES_XML_TRACKS_H_
+#endif  // EDGEROAM_SIM_FILES_FORMATS_XML_TRACKS_H_

@@ -1,0 +1,20 @@
+// Excel's workbooks, which are ECMA-376 XML in a zip.
+
+#ifndef EDGEROAM_SIM_FILES_FORMATS_WORKBOOK_H_
+#define EDGEROAM_SIM_FILES_FORMATS_WORKBOOK_H_
+
+#include <string>
+
+#include "sim/files/document.h"
+#include "sim/files/formats/zip.h"
+
+namespace edgeroam::sim {
+
+bool IsWorkbook(const Zip& zip);
+// The first sheet that is not hidden, with a line for each row and dates as RFC 3339. Throws
+// InputError.
+Document ReadWorkbook(const Zip& zip, const std::string& path, Notes& notes);
+
+}  // namespace edgeroam::sim
+
+#endif  // EDGEROAM_SIM_FILES_FORMATS_WORKBOOK_H_

@@ -1,0 +1,24 @@
+// Traces that are tables with a header, or whose columns the user has numbered.
+
+#ifndef EDGEROAM_SIM_FILES_TRACE_TABLE_H_
+#define EDGEROAM_SIM_FILES_TRACE_TABLE_H_
+
+#include <string>
+
+#include "sim/files/columns.h"
+#include "sim/files/document.h"
+#include "sim/files/trace_builder.h"
+
+namespace edgeroam::sim {
+
+// As opposed to a list of subscribers, which may have a time and a place too.
+bool IsTraceTable(const Document& document, const Layout& layout);
+
+// Without a column of users, all rows are `user`'s. Throws NoHeader before it adds anything, and
+// InputError.
+void ReadTraceTable(const Document& document, const Layout& layout, const std::string& user,
+                    TraceBuilder& builder);
+
+}  // namespace edgeroam::sim
+
+#endif  // EDGEROAM_SIM_FILES_TRACE_TABLE_H_
