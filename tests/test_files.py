@@ -85,10 +85,13 @@ def located(header, form="{t},{u},{y},{x}"):
     )
 
 
-def workbook(rows):
+def workbook(rows, epoch=openpyxl.utils.datetime.WINDOWS_EPOCH):
     book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = epoch
+    book.active.append(["Export of 2008", "The data is on the next sheet."])
+    sheet = book.create_sheet()
     for row in rows:
-        book.active.append(row)
+        sheet.append(row)
     book.save(saved)
     return saved.getvalue()
 
@@ -111,7 +114,10 @@ def geojson(features):
 def kml_track(user):
     times = lines("", lambda t, *_: f"<when>{iso(t)}</when>", of(user))
     points = lines("", lambda _t, _u, _c, y, x: f"<gx:coord>{x} {y} 0</gx:coord>", of(user))
-    return f"<Placemark><name>{user}</name><gx:Track>{times}{points}</gx:Track></Placemark>"
+    # An event without a fix has an empty position, and a marker has no time.
+    track = f"<gx:Track><when>{iso(START - 1)}</when>{times}<gx:coord/>{points}</gx:Track>"
+    marker = "<Placemark><Point><coordinates>1,2</coordinates></Point></Placemark>"
+    return f"{marker}<Placemark><name>{user}</name>{track}</Placemark>"
 
 
 FORMS = {
@@ -155,6 +161,15 @@ FORMS = {
     "x and y": located("X;Y;id;trajectory_id;t", "{x};{y};{n};{u};{t}"),
     "an id beside a trip": located("id,trip_id,time,gpsLat,gpsLon", "{u},7,{t},{y},{x}"),
     "access points": located("seen_at,client_mac,ap_name", "{t},{u},{c}"),
+    "well-known text": located("user_id,seen,geom", "{u},{t},POINT ({x} {y})"),
+    "Rome, with a header": located("id;time;position", "{u};{t};POINT({y} {x})"),
+    "trips in each user's file": {
+        f"{u}.csv": lines(
+            "time,trip,unit,cell\n", lambda t, _u, c, *_: f"{t},{t % 7 > 2},m,{c}", of(u)
+        )
+        for u in PATHS
+    },
+    "T-Drive, resaved": "Taxis of 2008;;;\n" + located("", "{u};{t};{x};{y}").replace(".", ","),
     "T-Drive": located("", "{u},{t},{x},{y}"),
     "zip": zipped({"day/trace.csv": BY_GPS, "__MACOSX/._trace.csv": "x"}),
     "workbook": workbook(
@@ -259,6 +274,32 @@ def test_a_user_is_present_from_start_to_end_or_until_seen_elsewhere(towers):
     assert placed(towers, "start time,end time,user id,cell\n" + "".join(rows)) == EXPECTED
 
 
+def test_workbooks_of_other_writers_keep_their_dates_and_text(tmp_path):
+    rows = [["time", "user", "cell"], [datetime(2008, 5, 31, 8), "ann", "west"]]
+    mac = write(tmp_path / "mac", workbook(rows, openpyxl.utils.datetime.MAC_EPOCH))
+    assert "from 2008-05-31T08:00:00Z" in said("import", "users", mac)
+
+    # Prefixed names, no cell references, a strict date, text in a date's style, and a reading aid.
+    header = "".join(f'<x:c t="inlineStr"><x:is><x:t>{n}</x:t></x:is></x:c>' for n in rows[0])
+    times = [
+        '<x:c t="d"><x:v>2008-05-31T08:00:00</x:v></x:c>',
+        '<x:c s="1"><x:v>39599.5</x:v></x:c>',
+    ]
+    rest = '<x:c s="1" t="s"><x:v>1</x:v></x:c><x:c><x:v>7</x:v></x:c>'
+    sheet = "".join(f"<x:row>{row}</x:row>" for row in [header] + [t + rest for t in times])
+    text = "<si/><si><r><t>an</t></r><r><t>n</t></r><rPh><t>an</t></rPh></si>"
+    parts = {
+        "xl/workbook.xml": '<x:workbook><x:sheet name="s" r:id="a"/></x:workbook>',
+        "xl/_rels/workbook.xml.rels": '<r><Relationship Id="a" Target="/xl/s.xml"/></r>',
+        "xl/styles.xml": '<x:cellXfs><x:xf numFmtId="0"/><x:xf numFmtId="22"/></x:cellXfs>',
+        "xl/sharedStrings.xml": f"<sst>{text}</sst>",
+        "xl/s.xml": f"<x:worksheet>{sheet}</x:worksheet>",
+    }
+    other = write(tmp_path / "other", zipped(parts))
+    assert list(manifests("users", other)) == ["ann"]
+    assert "from 2008-05-31T08:00:00Z to 2008-05-31T12:00:00Z" in said("import", "users", other)
+
+
 def test_one_phones_log_goes_by_position_and_a_polyline_by_its_points(towers):
     log = lines("time,CellID,lat,lon\n", lambda t, _u, _c, y, x: f"{t},9,{y},{x}", of("17"))
     assert placed(towers, log) == [["trace", cell] for cell in PATHS["17"]]
@@ -310,12 +351,12 @@ def test_names_that_look_like_formulas_stay_text_and_are_read_back(towers):
         (FORMS["gzip"][:-12], r"trace: unexpected end of file"),
         (FORMS["workbook"][:-30], r"trace: the zip is cut short"),
         (FORMS["GeoJSON"].replace("42", '4"2', 1), r"trace:19: not valid JSON"),
-        (FORMS["GeoJSON"].replace(str(START + 60), '"soon"'), r"trace, item:3: time .*soon"),
+        (FORMS["GeoJSON"].replace(str(START + 60), '"soon"'), r"trace \(by item\):3: time .*soon"),
         ('{"a":' * 1000, "trace: the JSON is nested too deeply"),
         ("<kml>" * 1000, "trace:1: the XML is nested too deeply"),
         (b"PAR1\x15\x04\xff", "trace: this is Parquet, .* duckdb"),
         (zipped({"a.shp": "", "a.dbf": ""}), "trace: this is a shapefile, .* ogr2ogr"),
-        ("$node_(0) set X_ 10.0\n", "trace: this is ns-2"),
+        ("$node_(0) set X_ 10.0\n", "trace: this is an ns-2"),
         ("," * 2_000_000, "trace:1: the line is longer than the limit"),
         (
             BY_CELL + "1,17," + "x" * 9000,
@@ -346,7 +387,8 @@ def listed(header, form):
 PLACEMARKS = (
     listed(
         "<kml>",
-        "<Placemark><name>{c}</name><Point><coordinates>{x},{y},0</coordinates></Point></Placemark>",
+        "<Placemark><name>{c}</name><Point>"
+        "<coordinates>\n {x}, {y}, 0 </coordinates></Point></Placemark>",
     )
     + "</kml>"
 )

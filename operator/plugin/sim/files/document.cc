@@ -40,8 +40,10 @@ constexpr std::array<ForeignFormat, 14> kForeignFormats = {{
     {"7z\xBC\xAF", "7-Zip", kUnpack},
     {"Rar!\x1A", "RAR", kUnpack},
     {"%PDF-", "PDF", "copy its table into a CSV"},
-    {"$node_(", "ns-2 movements", "they are metres from no known place; write time,user,lat,lon"},
-    {"$ns_ at", "ns-2 movements", "they are metres from no known place; write time,user,lat,lon"},
+    {"$node_(", "an ns-2 movement file",
+     "its positions are metres from no known place; write time,user,lat,lon"},
+    {"$ns_ at", "an ns-2 movement file",
+     "its positions are metres from no known place; write time,user,lat,lon"},
 }};
 
 [[noreturn]] void Refuse(const std::string& path, const char* format, const char* remedy) {
@@ -73,8 +75,8 @@ Document ToDocument(std::string bytes, const std::string& path, Notes& notes) {
   }
   if (bytes.size() > 263 && bytes.compare(257, 5, "ustar") == 0) Refuse(path, "tar", "unpack it");
   std::string text = ToText(std::move(bytes), path, &notes);
-  if (IsKml(text)) return ReadKml(text, path);
-  if (IsJsonData(text)) return ReadJsonData(text, path);
+  if (IsKml(text)) return ReadKml(text, path, notes);
+  if (IsJsonData(text)) return ReadJsonData(text, path, notes);
   return {.name = path, .text = std::move(text)};
 }
 

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "sim/files/table.h"
 #include "sim/files/trace_table.h"
+#include "sim/files/usual_columns.h"
 
 namespace edgeroam::sim {
 namespace {
@@ -76,7 +77,7 @@ std::vector<Subscriber> ReadRows(Table& table, const std::string& path, Notes& n
   std::map<std::string, int> identity_lines;
   while (table.Next()) {
     const Subscriber one = ReadRow(table);
-    if (one.identities.empty() && Matches("?(grand_|sub?(_))@(total|totals|sum)", one.name)) {
+    if (one.identities.empty() && IsTotal(one.name)) {
       notes.Skip("rows of totals", path, table.line());
       continue;
     }

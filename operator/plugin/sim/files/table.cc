@@ -86,7 +86,8 @@ std::string Table::Settle(const std::vector<size_t>& used) const {
 }
 
 std::string Table::Advice(std::string_view role) const {
-  const std::string found = header_.empty() ? "the file is empty" : "found " + ListOf(header_);
+  const std::string found =
+      Join(header_, "").empty() ? "found no columns" : "found " + ListOf(header_);
   if (layout_.option.empty()) return found;
   return fmt::format("choose by name or number with {} {}=COLUMN ({})", layout_.option, role,
                      found);
@@ -171,8 +172,6 @@ void Table::Reject(size_t column, const std::string& expected) const {
 
 bool Table::TakeAsHeader(const CsvRows& before) {
   const std::vector<std::string>& fields = row_.fields();
-  // Several numbers are data, which must not be lost as a header.
-  const bool is_data = 2 * std::ranges::count_if(fields, BeginsAsNumber) >= std::ssize(fields);
   std::optional<std::vector<Choice>> choices = ChooseColumns(row_, columns_, layout_);
   if (!choices || !row_.fault().empty()) return false;
   choices_ = *std::move(choices);
@@ -184,14 +183,16 @@ bool Table::TakeAsHeader(const CsvRows& before) {
   for (size_t column = 0; column < columns_.size(); ++column) {
     if (Has(column)) chosen.push_back(Name(column));
   }
+  // With numbers any row would do, and the first row of data must not be lost as a header.
   if (HasNumbers(layout_) && std::ranges::any_of(chosen, BeginsAsNumber)) {
     for (size_t i = 0; i < header_.size(); ++i) header_[i] = fmt::format("column {}", i + 1);
     top_ = row_ = before;
     return true;
   }
   // Words in a title are no header, though spaces may separate one.
-  const bool is_title = row_.separator() == ' ' && 2 * chosen.size() <= fields.size();
-  return !is_title && !(is_data && std::ranges::any_of(chosen, BeginsAsNumber));
+  if (row_.separator() == ' ' && 2 * chosen.size() <= fields.size()) return false;
+  return std::ranges::none_of(chosen, BeginsAsNumber) &&
+         (!HasNumbers(layout_) || 2 * std::ranges::count(chosen, "") < std::ssize(chosen));
 }
 
 void Table::FailWithoutHeader() const {

@@ -106,6 +106,7 @@ bool IsDateAndTime(const std::string& text) {
 }
 
 bool IsMoment(const std::string& text) {
+  if (MayBeSpreadsheetDays(text) && text.size() >= 11) return true;
   return ParseLocalNumber(text).value_or(0) >= 1e8 || IsTimeOfDay(text) || IsDateAndTime(text);
 }
 

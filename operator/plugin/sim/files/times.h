@@ -15,7 +15,7 @@ namespace edgeroam::sim {
 
 // Written out, in any order of day and month.
 bool IsDateAndTime(const std::string& text);
-// That, a time of day, or a number that is large enough for a Unix time.
+// That, a time of day, a spreadsheet's days, or a number that is large enough for a Unix time.
 bool IsMoment(const std::string& text);
 // Days since 1899-12-30, to the nearest `unit`.
 std::optional<Time> FromSpreadsheetDays(double days, Duration unit);

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "sim/files/open_cell_id.h"
@@ -21,25 +19,6 @@ struct Tower {
   int line;
 };
 
-// Well-known text, as in POINT (11.5 48.1), which has the longitude first.
-std::optional<model::Location> ParsePoint(const std::string& text) {
-  const size_t open = text.find('(');
-  if (!ToLower(text).starts_with("point") || open == std::string::npos || !text.ends_with(')')) {
-    return std::nullopt;
-  }
-  std::vector<std::string> parts = Split(text.substr(open + 1, text.size() - open - 2), ' ');
-  std::erase(parts, "");
-  parts.resize(2);
-  const double longitude = ParseNumber(parts[0]).value_or(HUGE_VAL);
-  const double latitude = ParseNumber(parts[1]).value_or(HUGE_VAL);
-  if (std::abs(latitude) > 90 || std::abs(longitude) > 180) return std::nullopt;
-  return model::Location{.latitude = latitude, .longitude = longitude};
-}
-
-bool ArePoints(const Values& values) {
-  return values.Mostly([](const std::string& text) { return ParsePoint(text).has_value(); });
-}
-
 bool HasDegrees(const Table& table) {
   return table.Has(kMastLatitude) && table.Has(kMastLongitude);
 }
@@ -51,10 +30,7 @@ model::Location PositionOf(const Table& table) {
     return {.latitude = table.Number(kMastLatitude, -90, 90),
             .longitude = table.Number(kMastLongitude, -180, 180)};
   }
-  if (!table.Filled(kMastPoint)) return {};
-  const std::optional<model::Location> point = ParsePoint(table.Text(kMastPoint));
-  if (!point) table.Reject(kMastPoint, "POINT (lon lat), in degrees");
-  return *point;
+  return PointIn(table, kMastPoint);
 }
 
 Network ReadTowers(Table& table, const std::string& file, Notes& notes) {
@@ -62,6 +38,10 @@ Network ReadTowers(Table& table, const std::string& file, Notes& notes) {
   // order.
   std::map<std::pair<size_t, std::string>, Tower> towers;
   while (table.Next()) {
+    if (table.Has(kMast) && IsTotal(table.Field(kMast))) {
+      notes.Skip("rows of totals", file, table.line());
+      continue;
+    }
     const model::Location location = PositionOf(table);
     if (location == model::Location()) {
       notes.Skip("towers without a position", file, table.line());
@@ -104,14 +84,11 @@ Network ParseTowers(const Document& document, const std::vector<std::string>& co
               {Optional(TowerColumn()),
                Optional(LatitudeColumn()),
                Optional(LongitudeColumn()),
-               {.names = {"point"},
-                .clues = {{"*@(geom|wkt|point|loc|shape)*", ArePoints, true}},
-                .required = false},
+               PointColumn(),
                {.names = {"capacity", "instances"}, .required = false}},
               {.columns = columns, .option = "--site-column"},
               {.wording = "cell, lat, lon, in degrees", .holds = [](const Table& header) {
-                 return HasDegrees(header) ||
-                        (header.Has(kMastPoint) && ArePoints(header.ValuesOf(kMastPoint)));
+                 return HasDegrees(header) || header.Has(kMastPoint);
                }});
   const std::string chosen =
       HasDegrees(table) ? table.Settle({kMast, kMastLatitude, kMastLongitude, kMastCapacity})

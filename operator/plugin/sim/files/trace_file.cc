@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <span>
 
 #include "base/text.h"
 #include "base/timestamp.h"
@@ -77,19 +76,6 @@ Fix ParseGeoLife(std::string_view line) {
           .longitude = ParseNumber(Trim(fields[1]))};
 }
 
-Fix ParseTDrive(std::string_view line) {
-  const size_t separator = line.find_first_of(",;\t|");
-  if (separator == std::string_view::npos) return {};
-  CsvRows row(line, line[separator], 1);
-  row.Next();
-  const std::vector<std::string>& fields = row.fields();
-  if (fields.size() < 4 || !Join(std::span(fields).subspan(4), "").empty()) return {};
-  return {.time = ParseTimestamp(fields[1]),
-          .user = fields[0],
-          .latitude = ParseLocalNumber(fields[3]),
-          .longitude = ParseLocalNumber(fields[2])};
-}
-
 struct RowFormat {
   Fix (*parse)(std::string_view);
   const char* shape;
@@ -150,19 +136,18 @@ void ReadFile(const fs::path& file, bool in_folder, const Layout& layout, TraceB
     return;
   }
   try {
-    ReadTraceTable(document, layout, stem, builder);
+    ReadTraceTable(document, layout, stem, in_folder, builder);
   } catch (const NoHeader&) {
     if (!layout.columns.empty()) throw;
     const std::string cab = stem.starts_with("new_") && stem.size() > 4 ? stem.substr(4) : stem;
     const RowFormat rome{.parse = ParseRome, .shape = "id;time;POINT(lat lon)"};
     const RowFormat cabs{.parse = ParseCabspotting, .shape = "lat lon occupied time"};
-    const RowFormat t_drive{.parse = ParseTDrive, .shape = "id,time,lon,lat"};
-    const auto reads = [&](const RowFormat& format) {
-      return ReadRows(text, format, cab, builder);
-    };
-    // Under a header of its own, a table may have the latitude first.
-    const bool is_bare = std::ranges::any_of(Trim(text).substr(0, Trim(text).find('\n')), IsDigit);
-    if (!reads(rome) && !reads(cabs) && !(is_bare && reads(t_drive))) throw;
+    if (ReadRows(text, rome, cab, builder) || ReadRows(text, cabs, cab, builder)) return;
+    if (!IsTDrive(document)) throw;
+    builder.Tell("there is no header, so the rows are taken for T-Drive's id,time,lon,lat");
+    const Layout t_drive{.columns = {"user=1", "time=2", "lon=3", "lat=4"},
+                         .time_format = layout.time_format};
+    ReadTraceTable(document, t_drive, stem, in_folder, builder);
   }
 }
 

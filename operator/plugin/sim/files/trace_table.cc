@@ -13,7 +13,7 @@ namespace edgeroam::sim {
 namespace {
 
 struct Role {
-  enum : uint8_t { kEnd, kTime, kDate, kUser, kCell, kLatitude, kLongitude, kPolyline };
+  enum : uint8_t { kEnd, kTime, kDate, kUser, kCell, kLatitude, kLongitude, kPoint, kPolyline };
 };
 
 // As in Porto's taxi trips, which the format comes from.
@@ -33,11 +33,13 @@ Table OpenTrace(const Document& document, const Layout& layout) {
        Optional(CellColumn()),
        Optional(LatitudeColumn()),
        Optional(LongitudeColumn()),
+       PointColumn(),
        {.names = {"polyline"}, .required = false}},
       layout,
       {.wording = "time, user, and either cell or lat and lon", .holds = [](const Table& header) {
          return (header.Has(Role::kTime) || header.Has(Role::kDate)) &&
-                (header.Has(Role::kCell) || HasPositions(header) || header.Has(Role::kPolyline));
+                (header.Has(Role::kCell) || HasPositions(header) || header.Has(Role::kPoint) ||
+                 header.Has(Role::kPolyline));
        }}};
 }
 
@@ -53,6 +55,7 @@ std::vector<size_t> PlaceColumns(const Table& table, const Layout& layout) {
       (table.Has(Role::kUser) && !table.IsInferred(Role::kCell) && !IsGiven(layout, "lat"));
   if (table.Has(Role::kCell) && cells_are_meant) return {Role::kCell};
   if (HasPositions(table)) return {Role::kLatitude, Role::kLongitude};
+  if (table.Has(Role::kPoint)) return {Role::kPoint};
   return {table.Has(Role::kPolyline) ? Role::kPolyline : Role::kCell};
 }
 
@@ -87,6 +90,9 @@ void AddPlace(const Table& table, size_t place, Time time, const std::string& us
               TraceBuilder& builder) {
   if (place == Role::kPolyline) {
     AddPolyline(table, time, user, builder);
+  } else if (place == Role::kPoint) {
+    const model::Location at = PointIn(table, Role::kPoint);
+    builder.AddFix(time, user, at.latitude, at.longitude, table.line());
   } else if (place == Role::kCell) {
     builder.AddCell(time, user, table.Text(Role::kCell), table.line());
   } else {
@@ -108,8 +114,21 @@ bool IsTraceTable(const Document& document, const Layout& layout) {
   }
 }
 
+bool IsTDrive(const Document& document) {
+  return std::ranges::any_of(std::string_view(",;\t|"), [&](char separator) {
+    for (CsvRows row(document.text, separator, 1); row.Next() && row.line() < 10;) {
+      std::vector<std::string> fields = row.fields();
+      std::erase(fields, "");
+      if (fields.size() < 4) continue;  // a title
+      return fields.size() == 4 && IsDateAndTime(fields[1]) && ParseLocalNumber(fields[2]) &&
+             ParseLocalNumber(fields[3]);
+    }
+    return false;
+  });
+}
+
 void ReadTraceTable(const Document& document, const Layout& layout, const std::string& user,
-                    TraceBuilder& builder) {
+                    bool in_folder, TraceBuilder& builder) {
   Table table = OpenTrace(document, layout);
   const std::vector<size_t> when = TimeColumns(table);
   const std::vector<size_t> where = PlaceColumns(table, layout);
@@ -118,11 +137,13 @@ void ReadTraceTable(const Document& document, const Layout& layout, const std::s
       table.Has(Role::kEnd) && (table.IsInferred(Role::kTime) || IsGiven(layout, "end"));
   std::vector<size_t> used = when;
   if (has_stays) used.push_back(Role::kEnd);
-  used.push_back(Role::kUser);
+  const bool has_users = table.Has(Role::kUser) && !(in_folder && table.IsInferred(Role::kUser) &&
+                                                     NumbersTrips(table.Name(Role::kUser)));
+  if (has_users) used.push_back(Role::kUser);
   used.insert(used.end(), where.begin(), where.end());
   builder.Tell(table.Settle(used));
   if (where.front() == Role::kPolyline) builder.Tell("a polyline's points are 15 s apart");
-  if (!table.Has(Role::kUser) && !IsGiven(layout, "user")) {
+  if (!has_users && !IsGiven(layout, "user")) {
     builder.TakeAsOneUser(user, table.Advice("user"));
   }
 
@@ -131,8 +152,7 @@ void ReadTraceTable(const Document& document, const Layout& layout, const std::s
   TimeReader ends(table, has_stays ? size_t{Role::kEnd} : when.front(), layout.time_format, date);
   while (table.Next()) {
     const Time time = times.Read();
-    AddPlace(table, where.front(), time, table.Has(Role::kUser) ? table.Text(Role::kUser) : user,
-             builder);
+    AddPlace(table, where.front(), time, has_users ? table.Text(Role::kUser) : user, builder);
     if (has_stays && table.Filled(Role::kEnd)) builder.StayUntil(ends.Read(), table.line());
   }
   builder.Tell(fmt::format("times are {}", times.understood()));

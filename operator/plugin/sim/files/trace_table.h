@@ -14,10 +14,13 @@ namespace edgeroam::sim {
 // As opposed to a list of subscribers, which may have a time and a place too.
 bool IsTraceTable(const Document& document, const Layout& layout);
 
-// Without a column of users, all rows are `user`'s. Throws NoHeader before it adds anything, and
-// InputError.
+// Whether the rows are T-Drive's: an id, a date and time, and two numbers, under no header.
+bool IsTDrive(const Document& document);
+
+// Without a column of users, all rows are `user`'s, and so are all trips `in_folder`. Throws
+// NoHeader before it adds anything, and InputError.
 void ReadTraceTable(const Document& document, const Layout& layout, const std::string& user,
-                    TraceBuilder& builder);
+                    bool in_folder, TraceBuilder& builder);
 
 }  // namespace edgeroam::sim
 

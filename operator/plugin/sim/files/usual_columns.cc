@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "sim/files/table.h"
 #include "sim/files/times.h"
 
 namespace edgeroam::sim {
@@ -17,6 +16,13 @@ constexpr const char* kMovers =
     "drone|robot|person|participant|individual|subject|customer|agent|tag|tracker|unit|object)";
 
 bool Repeat(const Values& values) { return values.Repeat(); }
+// A column such as unit may be the same throughout one user's file.
+bool RepeatAndVary(const Values& values) {
+  const std::vector<std::string> sample = values.Sample();
+  return values.Repeat() && !sample.empty() &&
+         values.Any([&](const std::string& text) { return !text.empty() && text != sample[0]; });
+}
+
 bool AreKeys(const Values& values) { return values.AreKeys(); }
 bool AreDates(const Values& values) { return values.Mostly(IsDateAndTime); }
 bool AreMoments(const Values& values) { return values.Mostly(IsMoment); }
@@ -30,6 +36,28 @@ bool AreDegrees(const Values& values) {
   return values.Mostly([](const std::string& text) {
     return std::abs(ParseLocalNumber(text).value_or(HUGE_VAL)) <= kLargest;
   });
+}
+
+std::optional<model::Location> ParsePoint(const std::string& text) {
+  const size_t open = text.find('(');
+  if (!ToLower(text).starts_with("point") || open == std::string::npos || !text.ends_with(')')) {
+    return std::nullopt;
+  }
+  std::vector<std::string> parts = Split(text.substr(open + 1, text.size() - open - 2), ' ');
+  std::erase(parts, "");
+  parts.resize(2);
+  const double longitude = ParseNumber(parts[0]).value_or(HUGE_VAL);
+  const double latitude = ParseNumber(parts[1]).value_or(HUGE_VAL);
+  if (std::abs(latitude) > 90 || std::abs(longitude) > 180) return std::nullopt;
+  return model::Location{.latitude = latitude, .longitude = longitude};
+}
+
+bool ArePoints(const Values& values) {
+  return values.Mostly([](const std::string& text) { return ParsePoint(text).has_value(); });
+}
+
+std::string TripPattern() {
+  return std::string("@(track|trajectory|traj|trip|journey)?(") + kIdSuffix + ")";
 }
 
 }  // namespace
@@ -54,16 +82,17 @@ Column EndColumn() {
 // nothing better is there.
 Column UserColumn() {
   const std::string movers = kMovers;
-  return {
-      .names = {"user", "userid", "ue", "ueid", "device", "deviceid", "taxi", "taxiid", "cab",
-                "vehicle", "vehicleid", "subscriber", "msisdn", "imsi", "supi"},
-      .clues = {{"id", Repeat},
-                {"@(uid|imei|mmsi|icao24|individual_local_identifier)", Repeat},
-                {movers + "?(" + kIdSuffix + "|?(_)@(name|mac|mac_address))", Repeat},
-                {"@(mac|mac_address|plate|callsign)", Repeat},
-                {std::string("@(track|trajectory|traj|trip|journey)?(") + kIdSuffix + ")", Repeat},
-                {"@(uid|" + movers + kIdSuffix + ")"},
-                {"id"}}};
+  const std::string ids =
+      "@(uid|imei|mmsi|icao24|individual_local_identifier|" + movers + kIdSuffix + ")";
+  return {.names = {"user", "userid", "ue", "ueid", "device", "deviceid", "taxi", "taxiid", "cab",
+                    "vehicle", "vehicleid", "subscriber", "msisdn", "imsi", "supi"},
+          .clues = {{"id", Repeat},
+                    {ids, Repeat},
+                    {movers + "?(?(_)@(name|mac|mac_address))", RepeatAndVary},
+                    {"@(mac|mac_address|plate|callsign)", RepeatAndVary},
+                    {TripPattern(), RepeatAndVary},
+                    {"id"},
+                    {ids}}};
 }
 
 Column CellColumn() {
@@ -95,5 +124,23 @@ Column LongitudeColumn() {
           .clues = {{"@(*longitud*|?(*_)@(lon|lng|long)?(_*)|l?(ae|_)nge*)", AreDegrees<180>},
                     {"?(point_|pos_)x?(_coord*)", AreDegrees<180>}}};
 }
+
+// Rome's taxis have a position of this form with the latitude first, so that name is no clue.
+Column PointColumn() {
+  return {.names = {"point"},
+          .clues = {{"*@(geom|wkt|location|shape|cent)*", ArePoints, true}},
+          .required = false};
+}
+
+model::Location PointIn(const Table& table, size_t column) {
+  if (!table.Filled(column)) return {};
+  const std::optional<model::Location> point = ParsePoint(table.Text(column));
+  if (!point) table.Reject(column, "POINT (lon lat), in degrees");
+  return *point;
+}
+
+bool NumbersTrips(const std::string& name) { return Matches(TripPattern(), name); }
+
+bool IsTotal(const std::string& name) { return Matches("?(grand_|sub?(_))@(total|totals)", name); }
 
 }  // namespace edgeroam::sim

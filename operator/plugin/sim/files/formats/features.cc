@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <filesystem>
+
 #include "base/text.h"
 #include "sim/files/columns.h"
 #include "sim/files/csv.h"
@@ -19,19 +22,34 @@ constexpr size_t kLongestProperty = 2000;
 void Features::Add(const Properties& properties, const std::vector<Point>& points) {
   row_.clear();
   for (const auto& [name, value] : properties) Set(name, value);
-  if (points.empty()) rows_ += CsvLine(row_);
+  const bool is_track = points.size() > 1 && !points.front().time.empty();
+  if (is_track) {
+    // Its name is its user's.
+    const auto name = std::ranges::find(properties, "name", &Properties::value_type::first);
+    const bool is_named = name != properties.end() && !name->second.empty();
+    Set("track", is_named ? name->second : std::filesystem::path(path_).stem().string());
+  }
+  std::string& rows = is_track ? track_rows_ : rows_;
+  if (points.empty()) rows += CsvLine(row_);
   for (const Point& point : points) {
     Set("lat", point.latitude);
     Set("lon", point.longitude);
     if (!point.time.empty()) Set("time", point.time);
-    rows_ += CsvLine(row_);
-    CheckSize(path_, size_, rows_.size());
+    rows += CsvLine(row_);
+    CheckSize(path_, size_, rows.size());
   }
-  CheckSize(path_, size_, rows_.size());
+  CheckSize(path_, size_, rows.size());
 }
 
-Document Features::ToDocument() && {
-  return {.name = path_ + ", item", .text = rows_.insert(0, CsvLine(names_)), .first_line = 0};
+Document Features::ToDocument(Notes& notes) && {
+  if (!track_rows_.empty()) {
+    for (auto left = std::ranges::count(rows_, '\n'); left > 0; --left) {
+      notes.Skip("points that are on no track", path_, 0);
+    }
+    rows_ = std::move(track_rows_);
+  }
+  rows_.insert(0, CsvLine(names_));
+  return {.name = path_ + " (by item)", .text = std::move(rows_), .first_line = 0};
 }
 
 void Features::Set(const std::string& name, const std::string& value) {

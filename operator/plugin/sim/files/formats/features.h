@@ -26,8 +26,8 @@ class Features {
   // A row for each point, or one without a position. A point replaces properties of its meaning.
   // Throws InputError.
   void Add(const Properties& properties, const std::vector<Point>& points);
-  // In messages, its lines count the rows.
-  Document ToDocument() &&;
+  // Where there are tracks, the other items are only markers along them, and are left out.
+  Document ToDocument(Notes& notes) &&;
 
  private:
   void Set(const std::string& name, const std::string& value);
@@ -38,6 +38,7 @@ class Features {
   std::map<std::string, size_t> positions_;  // by simple name
   std::vector<std::string> row_;
   std::string rows_;
+  std::string track_rows_;
 };
 
 }  // namespace edgeroam::sim

@@ -53,9 +53,7 @@ void AddItem(const Json& item, Features& features) {
   Features::Properties properties;
   if (is_feature && item.contains("id")) properties.emplace_back("fid", ScalarText(item["id"]));
   for (const auto& [name, value] : (is_feature ? At(item, {"properties"}) : item).items()) {
-    // A track's name is its user's.
-    const std::string& column = points.size() > 1 && name == "name" ? "track" : name;
-    if (value.is_primitive()) properties.emplace_back(column, ScalarText(value));
+    if (value.is_primitive()) properties.emplace_back(name, ScalarText(value));
   }
   features.Add(properties, points);
 }
@@ -99,7 +97,7 @@ bool IsJsonData(std::string_view text) {
          text.find("apiVersion") == std::string_view::npos;
 }
 
-Document ReadJsonData(std::string_view text, const std::string& path) {
+Document ReadJsonData(std::string_view text, const std::string& path, Notes& notes) {
   Features features(path, text.size());
   const std::string_view first = Trim(text).substr(0, Trim(text).find('\n'));
   const bool by_line = first.size() < Trim(text).size() && Json::accept(first);
@@ -111,7 +109,7 @@ Document ReadJsonData(std::string_view text, const std::string& path) {
     }
     if (!Trim(part).empty()) AddAll(ParseAt(part, path, line), features);
   }
-  return std::move(features).ToDocument();
+  return std::move(features).ToDocument(notes);
 }
 
 }  // namespace edgeroam::sim

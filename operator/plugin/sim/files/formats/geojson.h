@@ -13,7 +13,7 @@ namespace edgeroam::sim {
 // Kubernetes objects are not.
 bool IsJsonData(std::string_view text);
 // Throws InputError.
-Document ReadJsonData(std::string_view text, const std::string& path);
+Document ReadJsonData(std::string_view text, const std::string& path, Notes& notes);
 
 }  // namespace edgeroam::sim
 

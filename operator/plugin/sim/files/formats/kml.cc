@@ -34,10 +34,6 @@ class KmlReader : public XmlWalker {
     for (size_t i = 0; i < std::min(times_.size(), points_.size()); ++i) {
       points_[i].time = times_[i];
     }
-    // A track's name is its user's.
-    if (points_.size() > 1 && !properties_.empty() && properties_.front().first == "name") {
-      properties_.front().first = "track";
-    }
     features_.Add(properties_, points_);
   }
 
@@ -64,10 +60,10 @@ bool IsKml(std::string_view text) {
          Trim(text).substr(0, 4096).find("<kml") != std::string_view::npos;
 }
 
-Document ReadKml(std::string_view text, const std::string& path) {
+Document ReadKml(std::string_view text, const std::string& path, Notes& notes) {
   Features features(path, text.size());
   KmlReader(path, features).Walk(text);
-  return std::move(features).ToDocument();
+  return std::move(features).ToDocument(notes);
 }
 
 }  // namespace edgeroam::sim

@@ -12,7 +12,7 @@ namespace edgeroam::sim {
 
 bool IsKml(std::string_view text);
 // Throws InputError.
-Document ReadKml(std::string_view text, const std::string& path);
+Document ReadKml(std::string_view text, const std::string& path, Notes& notes);
 
 }  // namespace edgeroam::sim
 

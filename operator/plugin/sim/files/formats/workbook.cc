@@ -87,6 +87,7 @@ class SheetReader : public XmlWalker {
   SheetReader(const std::string& path, const Book& book, size_t size)
       : XmlWalker(path), path_(path), book_(book), size_(size) {}
 
+  int64_t numbers() const { return numbers_; }
   std::string Take() && { return std::move(text_); }
 
  private:
@@ -113,6 +114,9 @@ class SheetReader : public XmlWalker {
     if (name == "v" && !cells_.empty()) cells_.back() = Value(content);
     if (name == "t" && !IsIn("rPh") && !cells_.empty()) cells_.back() += untrimmed();
     if (name != "row") return;
+    numbers_ += std::ranges::count_if(cells_, [](const auto& cell) {
+      return !cell.empty() && (IsDigit(cell.front()) || cell.front() == '-');
+    });
     text_ += CsvLine(cells_);
     CheckSize(path_, size_, text_.size());
   }
@@ -138,6 +142,7 @@ class SheetReader : public XmlWalker {
   const size_t size_;
   std::string text_;
   size_t rows_ = 0;
+  int64_t numbers_ = 0;
   std::vector<std::string> cells_;
   std::string type_;
   size_t style_ = 0;
@@ -154,16 +159,25 @@ Document ReadWorkbook(const Zip& zip, const std::string& path, Notes& notes) {
     if (zip.Has(part)) BookReader(fmt::format("{}: {}", path, part), book).Walk(zip.Read(part));
   }
   if (book.sheets.empty()) throw InputError(path + ": the workbook has no sheet");
-  const auto& [name, id] = book.sheets.front();
-  if (book.sheets.size() > 1) {
-    notes.Add(fmt::format("{} has {} sheets, and only the first, {}, is read", path,
-                          book.sheets.size(), Excerpt(name)));
+  // The first is often a cover.
+  Document best{.name = path};
+  std::string best_name;
+  int64_t most = -1;
+  for (const auto& [name, id] : book.sheets) {
+    const std::string& part = book.parts[id];
+    const std::string xml = zip.Read(part.starts_with('/') ? part.substr(1) : "xl/" + part);
+    SheetReader sheet(path, book, xml.size());
+    sheet.Walk(xml);
+    if (sheet.numbers() <= most) continue;
+    most = sheet.numbers();
+    best_name = name;
+    best.text = std::move(sheet).Take();
   }
-  const std::string& part = book.parts[id];
-  const std::string xml = zip.Read(part.starts_with('/') ? part.substr(1) : "xl/" + part);
-  SheetReader sheet(path, book, xml.size());
-  sheet.Walk(xml);
-  return {.name = path, .text = std::move(sheet).Take()};
+  if (book.sheets.size() > 1) {
+    notes.Add(fmt::format("{} has {} sheets, and only {}, which has the most numbers, is read",
+                          path, book.sheets.size(), Excerpt(best_name)));
+  }
+  return best;
 }
 
 }  // namespace edgeroam::sim

@@ -11,8 +11,8 @@
 namespace edgeroam::sim {
 
 bool IsWorkbook(const Zip& zip);
-// The first sheet that is not hidden, with a line for each row and dates as RFC 3339. Throws
-// InputError.
+// Of the sheets that are not hidden, the one with the most numbers. It has a line for each row and
+// dates as RFC 3339. Throws InputError.
 Document ReadWorkbook(const Zip& zip, const std::string& path, Notes& notes);
 
 }  // namespace edgeroam::sim
