@@ -122,7 +122,8 @@ class Edge:
         self.system = Api(scene.cluster, OPERATOR_NAMESPACE)
         self.feed_token = scene.cluster.secret("edgeroam-agent", "feed-token")
         ports = self.system.get("services", "edgeroam-agent")["spec"]["ports"]
-        if udp := self.system.get("services", "edgeroam-udp"):
+        if "edgeroam-udp" in self.system.names("services"):  # 0.1.0 has none
+            udp = self.system.get("services", "edgeroam-udp")
             ports += [port for port in udp["spec"]["ports"] if "nodePort" in port]
         self._ports = {port["name"]: port["nodePort"] for port in ports}
         self._addresses: dict[str, str] = {}
