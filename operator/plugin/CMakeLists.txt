@@ -28,16 +28,17 @@ edgeroam_library(reproduce
 set_target_properties(reproduce PROPERTIES UNITY_BUILD OFF)
 
 edgeroam_library(commands
-  SOURCES command.cc completion.cc doctor/agent_survey.cc doctor/agents.cc doctor/doctor.cc
+  SOURCES command.cc completion.cc dashboard/board.cc dashboard/dashboard.cc dashboard/mirrors.cc
+    dashboard/page_server.cc dashboard/views.cc doctor/agent_survey.cc doctor/agents.cc doctor/doctor.cc
     doctor/drains.cc doctor/feeds.cc doctor/installation.cc doctor/load_balancers.cc
-    doctor/network.cc doctor/nodes.cc doctor/platform.cc live/cluster_flags.cc live/connection.cc
-    live/explain.cc live/ingest_port.cc live/kubectl.cc live/operator_client.cc live/record.cc
+    doctor/network.cc doctor/nodes.cc doctor/platform.cc live/agent_metrics.cc
+    live/cluster_flags.cc live/connection.cc live/explain.cc live/ingest_port.cc live/kubectl.cc live/operator_client.cc live/record.cc
     live/releases.cc live/replay.cc live/status.cc live/steer.cc offline/compare.cc
     offline/decode.cc offline/experiment.cc offline/generate.cc offline/import.cc offline/inputs.cc
     offline/reproduce.cc offline/simulate.cc offline/sites_file.cc offline/spare_study.cc output.cc
     parser.cc report/report.cc
-  USES api reproduce
-  PRIVATE CLI11::CLI11)
+  USES api reproduce server
+  PRIVATE CLI11::CLI11 OpenSSL::Crypto PkgConfig::httplib)
 # Parsing takes no time, and optimising CLI11 fully takes much.
 set_source_files_properties(commands/parser.cc PROPERTIES COMPILE_OPTIONS -O1)
 
@@ -55,3 +56,11 @@ edgeroam_read(commands/report/page.html page)
 edgeroam_read(commands/report/page.js script)
 string(REPLACE SCRIPT_GOES_HERE "${script}" page "${page}")
 edgeroam_embed(commands report_page.h kReportPage "${page}")
+
+set(files index.html style.css page.js model.js map.js)
+set(constants Html Style Page Model Map)
+foreach(file constant IN ZIP_LISTS files constants)
+  edgeroam_read(commands/dashboard/page/${file} text)
+  string(REPLACE . _ name ${file})
+  edgeroam_embed(commands dashboard_${name}.h kDashboard${constant} "${text}")
+endforeach()

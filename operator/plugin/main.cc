@@ -17,8 +17,8 @@ int Run(std::span<char*> arguments) {
   ClusterFlags cluster;
   Command root{.name = "kubectl edgeroam", .help = "Keeps edge services close to moving users."};
   AddRootClusterOptions(root, cluster);
-  for (const auto add :
-       {AddStatus, AddExplain, AddDoctor, AddRecord, AddHandover, AddSteering, AddReplay}) {
+  for (const auto add : {AddStatus, AddExplain, AddDashboard, AddDoctor, AddRecord, AddHandover,
+                         AddSteering, AddReplay}) {
     add(root, cluster);
   }
   for (const auto add :

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 from bench import (
     Row,
+    dashboard,
     directory,
     feeds,
     gateway,
@@ -32,6 +33,7 @@ BENCHMARKS = {
     "directory": directory.run,
     "traffic": traffic.run,
     "feeds": feeds.run,
+    "dashboard": dashboard.run,
     "scale": scale.run,
 }
 

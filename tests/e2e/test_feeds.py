@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from harness import objects
 from harness.common import REPO, consistently, eventually
 from harness.core import mobile_core
+from harness.dashboard import dashboard
 from harness.doctor import examine
 from harness.edge import SITES, cell_change, install
 from harness.real_nodes import scale_operator
@@ -148,6 +149,10 @@ def test_agents_subscribe_steer_traffic_and_measure_links(edge):
             "fault: feed list does not work: url: GET answered 404",
             "warning: feed wifi hears nothing: no position has come yet",
         ]
+        with dashboard(scene.cluster) as served:
+            eventually(lambda: served.items("feeds"))
+            health = {feed["name"]: feed["status"] for feed in served.items("feeds").values()}
+        assert (health["list"], health["wifi"]) == ("Failing", "Silent")
         port = edge.system.get("services", "edgeroam-radius")["spec"]["ports"][0]["nodePort"]
         start = "Acct-Status-Type = Start, Calling-Station-Id = u, "
         start += 'Called-Station-Id = "001-01-00a1d03"'

@@ -11,9 +11,10 @@ namespace edgeroam::commands {
 
 struct ClusterFlags;
 
-// In live/ and doctor/.
+// In live/, dashboard/ and doctor/.
 void AddStatus(Command& root, ClusterFlags& cluster);
 void AddExplain(Command& root, ClusterFlags& cluster);
+void AddDashboard(Command& root, ClusterFlags& cluster);
 void AddDoctor(Command& root, ClusterFlags& cluster);
 void AddRecord(Command& root, ClusterFlags& cluster);
 void AddHandover(Command& root, ClusterFlags& cluster);

@@ -38,8 +38,9 @@ void ShowWarnings(const kube::Response& response) {
   }
 }
 
-kube::ClientOptions TalkativeOptions(int verbosity) {
+kube::ClientOptions TalkativeOptions(int verbosity, const std::stop_token& stop) {
   kube::ClientOptions options = PluginClientOptions();
+  options.stop = stop;
   options.on_response = [verbosity](const kube::Request& request, const kube::Response& response) {
     if (verbosity >= kVerbosityOfAnswers) {
       std::cerr << fmt::format("{} {} {}\n", request.method, request.path, response.status);
@@ -74,13 +75,15 @@ size_t WarningsShown() {
   return warnings.shown.size();
 }
 
-Connection::Connection(const ClusterFlags& flags) : Connection(ConfigOf(flags), flags) {}
+Connection::Connection(const ClusterFlags& flags, const std::stop_token& stop)
+    : Connection(ConfigOf(flags), flags, stop) {}
 
-Connection::Connection(const kube::Config& config, const ClusterFlags& flags)
+Connection::Connection(const kube::Config& config, const ClusterFlags& flags,
+                       const std::stop_token& stop)
     : flags_(flags),
       timeout_(config.timeout),
       ns_(flags.ns.empty() ? config.ns : flags.ns),
-      client_(config, TalkativeOptions(flags.verbosity)) {
+      client_(config, TalkativeOptions(flags.verbosity, stop)) {
   if (kube::UrlEncode(ns_) != ns_) {
     throw InputError(fmt::format("\"{}\" is no name for a namespace", ns_));
   }

@@ -20,7 +20,8 @@ size_t WarningsShown();
 // Calls throw InputError, kube::ApiError or kube::TransportError.
 class Connection {
  public:
-  explicit Connection(const ClusterFlags& flags);
+  // `stop` ends every request.
+  explicit Connection(const ClusterFlags& flags, const std::stop_token& stop = {});
 
   kube::Client& client() { return client_; }
   const ClusterFlags& flags() const { return flags_; }
@@ -35,7 +36,7 @@ class Connection {
   Json Get(const kube::ResourceType& type, const std::string& ns, const std::string& name);
 
  private:
-  Connection(const kube::Config& config, const ClusterFlags& flags);
+  Connection(const kube::Config& config, const ClusterFlags& flags, const std::stop_token& stop);
 
   const ClusterFlags flags_;
   const std::optional<Duration> timeout_;

@@ -1,5 +1,7 @@
 // kubectl edgeroam explain
 
+#include "commands/live/explain.h"
+
 #include <fmt/core.h>
 
 #include <iostream>
@@ -8,7 +10,6 @@
 #include "api/edge_service.h"
 #include "api/mobile_user.h"
 #include "commands/commands.h"
-#include "commands/live/operator_client.h"
 #include "commands/output.h"
 
 namespace edgeroam::commands {
@@ -85,15 +86,10 @@ void PrintCandidates(const Json& answer, bool wide, std::ostream& out) {
          "a site would cost in all, beyond the chosen one.\n";
 }
 
-void Explain(const ClusterFlags& cluster_flags, OperatorFlags target, const ExplainOptions& options,
-             std::ostream& out) {
+void Explain(const ClusterFlags& cluster_flags, const OperatorFlags& target,
+             const ExplainOptions& options, std::ostream& out) {
   Connection cluster(cluster_flags);
-  const Json service = cluster.Get(api::EdgeService::kType, cluster.ns(), options.service);
-  if (!options.user.empty()) cluster.Get(api::MobileUser::kType, cluster.ns(), options.user);
-  if (target.release.empty()) target.release = StringAt(service, {"status", "operator"});
-  const Json answer = OperatorClient(cluster, target)
-                          .Post("/v1/explain", {{"service", kube::Meta::FromJson(service).key()},
-                                                {"user", options.user}});
+  const Json answer = AskWhy(cluster, target, cluster.ns(), options.service, options.user);
   if (PrintData(answer, options.output, out)) return;
   out << Printable(StringAt(answer, {"summary"})) << "\n\n";
   PrintTable(Facts(answer), out);
@@ -102,6 +98,15 @@ void Explain(const ClusterFlags& cluster_flags, OperatorFlags target, const Expl
 }
 
 }  // namespace
+
+Json AskWhy(Connection& cluster, OperatorFlags target, const std::string& ns,
+            const std::string& service, const std::string& user) {
+  const Json object = cluster.Get(api::EdgeService::kType, ns, service);
+  if (!user.empty()) cluster.Get(api::MobileUser::kType, ns, user);
+  if (target.release.empty()) target.release = StringAt(object, {"status", "operator"});
+  return OperatorClient(cluster, target)
+      .Post("/v1/explain", {{"service", kube::Meta::FromJson(object).key()}, {"user", user}});
+}
 
 void AddExplain(Command& root, ClusterFlags& cluster) {
   const auto options = std::make_shared<ExplainOptions>();

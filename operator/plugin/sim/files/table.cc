@@ -86,8 +86,7 @@ std::string Table::Settle(const std::vector<size_t>& used) const {
 }
 
 std::string Table::Advice(std::string_view role) const {
-  const std::string found =
-      Join(header_, "").empty() ? "found no columns" : "found " + ListOf(header_);
+  std::string found = Join(header_, "").empty() ? "found no columns" : "found " + ListOf(header_);
   if (layout_.option.empty()) return found;
   return fmt::format("choose by name or number with {} {}=COLUMN ({})", layout_.option, role,
                      found);

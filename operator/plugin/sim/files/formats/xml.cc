@@ -69,7 +69,7 @@ void XmlWalker::Walk(std::string_view text) {
 }
 
 std::string_view XmlWalker::Attribute(std::string_view name) const {
-  for (const char** pair = attributes_; *pair; pair += 2) {
+  for (const char* const* pair = attributes_; *pair; pair += 2) {
     if (LocalName(pair[0]) == name) return Trim(pair[1]);
   }
   return "";

@@ -23,10 +23,6 @@ class XmlWalker {
   void Walk(std::string_view text);
 
  protected:
-  virtual void Open(const std::string& name) = 0;
-  // `content` is the text since the last element was opened, trimmed.
-  virtual void Close(const std::string& name, std::string_view content) = 0;
-
   // Within Open. It is empty if the element lacks it.
   std::string_view Attribute(std::string_view name) const;
   std::string_view untrimmed() const { return content_; }
@@ -36,6 +32,10 @@ class XmlWalker {
   [[noreturn]] void Fail(const std::string& why) const;
 
  private:
+  virtual void Open(const std::string& name) = 0;
+  // `content` is the text since the last element was opened, trimmed.
+  virtual void Close(const std::string& name, std::string_view content) = 0;
+
   void Feed(std::string_view text, bool last);
   static void Guard(void* context, auto step);
 
@@ -44,7 +44,7 @@ class XmlWalker {
   std::exception_ptr thrown_;
   std::vector<std::string> open_;
   std::string content_;
-  const char** attributes_ = nullptr;
+  const char* const* attributes_ = nullptr;
 };
 
 }  // namespace edgeroam::sim
