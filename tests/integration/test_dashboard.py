@@ -23,6 +23,7 @@ def page():
 
 
 def pixels(page):
+    page.evaluate("new Promise(requestAnimationFrame)")
     return page.evaluate("document.getElementById('map').toDataURL()")
 
 
@@ -34,9 +35,11 @@ def test_it_shows_a_move_and_explains_a_user_by_keyboard(scene, add_site, runnin
         page.goto(served.url)
         expect(page.locator("#totals")).to_contain_text("users: 2 · instances: 2 · moving: 0")
         expect(page.locator("#sites tr", has_text="2/2 instances")).to_contain_text("Available")
+        expect(page.locator("#sites tr", has_text="slow")).to_contain_text("Available")
+        expect(page.locator("#users button")).to_have_text(["ua", "va"])
         expect(page.locator("#feeds")).to_contain_text("No agent is ready")
 
-        page.keyboard.press("Tab")
+        page.locator("#map").focus()
         whole = pixels(page)
         page.keyboard.press("+")
         eventually(lambda: pixels(page) != whole)

@@ -17,7 +17,7 @@ namespace {
 
 void ServeDashboard(const ClusterFlags& flags, const OperatorFlags& target, int port,
                     std::ostream& out) {
-  std::stop_source stop;
+  const std::stop_source stop;
   Connection cluster(flags, stop.get_token());
   // A wrong context or a missing chart is to show at once, and in the terminal.
   cluster.List(api::EdgeService::kType, cluster.ns());

@@ -16,6 +16,7 @@
 #include "dashboard_page_js.h"
 #include "dashboard_style_css.h"
 #include "kube/http.h"
+#include "server/listener.h"
 
 namespace edgeroam::commands {
 namespace {
@@ -45,12 +46,15 @@ PageServer::PageServer(int port, const Board& board, Explain explain)
     : board_(board),
       explain_(std::move(explain)),
       token_(NewToken()),
-      listener_({.address = "127.0.0.1", .port = port},
-                [this](httplib::Server& http) { AddRoutes(http); }) {}
+      listener_(std::make_unique<server::Listener>(
+          server::Listener::Options{.address = "127.0.0.1", .port = port},
+          [this](httplib::Server& http) { AddRoutes(http); })) {}
+
+PageServer::~PageServer() = default;
 
 // A browser sends no fragment to any server, and puts none in a Referer.
 std::string PageServer::url() const {
-  return fmt::format("http://127.0.0.1:{}/#{}", listener_.port(), token_);
+  return fmt::format("http://127.0.0.1:{}/#{}", listener_->port(), token_);
 }
 
 void PageServer::AddRoutes(httplib::Server& http) {
@@ -81,8 +85,9 @@ void PageServer::AddRoutes(httplib::Server& http) {
     Json answer;
     try {
       const std::string ns = request.get_param_value("namespace");
-      if (ns.empty() || ns.front() == '.' || kube::UrlEncode(ns) != ns)
+      if (ns.empty() || ns.front() == '.' || kube::UrlEncode(ns) != ns) {
         throw InputError("that is no name for a namespace");
+      }
       answer = explain_(ns, request.get_param_value("service"), request.get_param_value("user"));
     } catch (const std::exception& error) {
       answer = {{"error", error.what()}};

@@ -4,10 +4,19 @@
 #define EDGEROAM_COMMANDS_DASHBOARD_PAGE_SERVER_H_
 
 #include <functional>
+#include <memory>
 #include <string>
 
 #include "commands/dashboard/board.h"
-#include "server/listener.h"
+
+namespace httplib {
+struct Request;
+class Server;
+}  // namespace httplib
+
+namespace edgeroam::server {
+class Listener;
+}  // namespace edgeroam::server
 
 namespace edgeroam::commands {
 
@@ -20,6 +29,7 @@ class PageServer {
 
   // Port 0 is any free one. Throws InputError if the port is taken.
   PageServer(int port, const Board& board, Explain explain);
+  ~PageServer();
 
   std::string url() const;
 
@@ -30,7 +40,7 @@ class PageServer {
   const Board& board_;
   const Explain explain_;
   const std::string token_;
-  server::Listener listener_;
+  const std::unique_ptr<server::Listener> listener_;
 };
 
 }  // namespace edgeroam::commands

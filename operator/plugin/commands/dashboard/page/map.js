@@ -106,7 +106,7 @@ export class SiteMap {
 
     const busiest = [...model.links].sort((a, b) => b[1].length - a[1].length).slice(0, MOST_LINES);
     for (const [ends, users] of busiest) {
-      join(...ends.split("/"), "user", { width: Math.min(users.length, 4), alpha: 0.35 });
+      join(...ends.split("/"), "user", { width: Math.min(users.length, 4), alpha: 0.6 });
     }
     const home = model.all("mobileusers").get(this.#chosen)?.site;
     if (home) model.instanceSitesOf(this.#chosen).forEach((site) => join(home, site, "user", { width: 3 }));
@@ -151,7 +151,7 @@ class Pen {
     this.#context.scale(devicePixelRatio, devicePixelRatio);
     this.#context.textAlign = "center";
     const style = getComputedStyle(canvas);
-    for (const name of ["text", "rule", "good", "bad", "user", "move"]) {
+    for (const name of ["card", "text", "rule", "good", "bad", "user", "move"]) {
       this.#colours.set(name, style.getPropertyValue(`--${name}`));
     }
   }
@@ -178,8 +178,10 @@ class Pen {
   }
 
   write([x, y], text, size) {
-    const context = this.#begin("text");
+    const context = this.#begin("text", 3);
     context.font = `${size}px system-ui, sans-serif`;
+    context.strokeStyle = this.#colours.get("card"); // keeps it legible over a line
+    context.strokeText(text, x, y, 220);
     context.fillText(text, x, y, 220);
   }
 

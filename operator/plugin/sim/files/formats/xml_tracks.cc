@@ -63,8 +63,9 @@ class TrackReader : public XmlWalker {
     if (name == "name" && IsIn("trk") && !one_user_ && !content.empty()) user_ = content;
     if (name == "time" && IsIn("trkpt")) {
       time_ = ParseTimestamp(content);
-      if (!time_)
+      if (!time_) {
         Fail(fmt::format("time must be like 2008-05-31T08:00:00Z, not \"{}\"", Excerpt(content)));
+      }
     }
     if (name == "trkpt" && time_) {
       builder_.AddFix(*time_, user_.empty() ? default_user_ : user_, point_.latitude,
@@ -95,8 +96,9 @@ class TrackReader : public XmlWalker {
     std::string text(Attribute(name));
     std::ranges::replace(text, ',', '.');
     const std::optional<double> number = ParseNumber(text);
-    if (!number && !text.empty())
+    if (!number && !text.empty()) {
       Fail(fmt::format("{} must be a number, not \"{}\"", name, Excerpt(text)));
+    }
     return number;
   }
 
