@@ -31,7 +31,7 @@ def add_site(scene: Scene, number: int) -> None:
     scene.create(objects.site(f"s{number}", location=location, capacity={"instances": 20}))
     ready = {"type": "Ready", "status": "True", "reason": "Available", "message": ""}
     conditions = [ready | {"lastTransitionTime": "2026-01-01T00:00:00Z"}]
-    status = {"used": {"instances": number % 20}, "conditions": conditions}
+    status = {"used": {"instances": str(number % 20)}, "conditions": conditions}
     scene.patch("edgesites", f"s{number}/status", status=status)
 
 

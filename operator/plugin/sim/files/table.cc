@@ -171,6 +171,8 @@ void Table::Reject(size_t column, const std::string& expected) const {
 
 bool Table::TakeAsHeader(const CsvRows& before) {
   const std::vector<std::string>& fields = row_.fields();
+  // Choosing reads down the columns, which a row of data is not worth.
+  if (!HasNumbers(layout_) && std::ranges::all_of(fields, BeginsAsNumber)) return false;
   std::optional<std::vector<Choice>> choices = ChooseColumns(row_, columns_, layout_);
   if (!choices || !row_.fault().empty()) return false;
   choices_ = *std::move(choices);
