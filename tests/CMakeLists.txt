@@ -65,8 +65,8 @@ add_executable(unit-tests
   unit/placement/policy/priorities_test.cc
   unit/placement/policy/routes_test.cc
   unit/placement/policy/spares_test.cc
-  unit/plugin/commands/board_test.cc
   unit/plugin/commands/commands_test.cc
+  unit/plugin/commands/page_items_test.cc
   unit/plugin/sim/simulation_test.cc
   unit/plugin/sim/spare_stock_test.cc
   unit/released/stored_test.cc)

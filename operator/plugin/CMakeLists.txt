@@ -28,8 +28,8 @@ edgeroam_library(reproduce
 set_target_properties(reproduce PROPERTIES UNITY_BUILD OFF)
 
 edgeroam_library(commands
-  SOURCES command.cc completion.cc dashboard/board.cc dashboard/dashboard.cc dashboard/mirrors.cc
-    dashboard/page_server.cc dashboard/views.cc doctor/agent_survey.cc doctor/agents.cc doctor/doctor.cc
+  SOURCES command.cc completion.cc dashboard/dashboard.cc dashboard/mirrors.cc
+    dashboard/page_items.cc dashboard/page_server.cc dashboard/views.cc doctor/agent_survey.cc doctor/agents.cc doctor/doctor.cc
     doctor/drains.cc doctor/feeds.cc doctor/installation.cc doctor/load_balancers.cc
     doctor/network.cc doctor/nodes.cc doctor/platform.cc live/agent_metrics.cc
     live/cluster_flags.cc live/connection.cc live/explain.cc live/ingest_port.cc live/kubectl.cc live/operator_client.cc live/record.cc

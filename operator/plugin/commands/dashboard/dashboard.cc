@@ -24,18 +24,18 @@ void ServeDashboard(const ClusterFlags& flags, const OperatorFlags& target, int 
   log::Configure({.level = "error"});  // From here on, the page says what is wrong.
 
   const StopSignals signals;
-  Board board;
-  board.Set("scope", "namespace", cluster.ns());
+  PageItems items;
+  items.Set("scope", "namespace", cluster.ns());
   const PageServer server(
-      port, board, [&](const std::string& ns, const std::string& service, const std::string& user) {
+      port, items, [&](const std::string& ns, const std::string& service, const std::string& user) {
         return AskWhy(cluster, target, ns, service, user);
       });
   std::vector<std::jthread> mirrors;
   for (const View& view : Views()) {
-    mirrors.emplace_back([&] { MirrorView(cluster, view, board); });
+    mirrors.emplace_back([&] { MirrorView(cluster, view, items); });
   }
-  mirrors.emplace_back([&] { MirrorReachability(cluster, board); });
-  mirrors.emplace_back([&] { MirrorFeeds(cluster, target.release, board); });
+  mirrors.emplace_back([&] { MirrorReachability(cluster, items); });
+  mirrors.emplace_back([&] { MirrorFeeds(cluster, target.release, items); });
   out << "Open " << server.url() << "\nOnly this address shows the data. Ctrl-C stops it.\n"
       << std::flush;
   signals.Wait();

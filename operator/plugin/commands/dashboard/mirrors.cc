@@ -17,9 +17,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-class BoardSink final : public kube::Sink {
+class PageItemsSink final : public kube::Sink {
  public:
-  BoardSink(const View& view, Board& board) : view_(view), kind_(view.type.plural), board_(board) {}
+  PageItemsSink(const View& view, PageItems& items)
+      : view_(view), kind_(view.type.plural), items_(items) {}
 
   void Put(const Json& object) override {
     Json item;
@@ -28,26 +29,26 @@ class BoardSink final : public kube::Sink {
     } catch (const InputError&) {
       item = nullptr;  // The operator reports on an object that cannot be read.
     }
-    board_.Set(kind_, kube::Meta::FromJson(object).key(), item);
+    items_.Set(kind_, kube::Meta::FromJson(object).key(), item);
   }
   void Remove(const Json& object) override {
-    board_.Set(kind_, kube::Meta::FromJson(object).key(), nullptr);
+    items_.Set(kind_, kube::Meta::FromJson(object).key(), nullptr);
   }
   void Listed(const std::set<std::string>& keys, uint64_t /*version*/) override {
-    board_.Keep(kind_, keys);
-    board_.Set("hidden", kind_, nullptr);
+    items_.Keep(kind_, keys);
+    items_.Set("hidden", kind_, nullptr);
   }
   void Reached(uint64_t /*version*/) override {}
 
   void Hide() {
-    board_.Keep(kind_, {});
-    board_.Set("hidden", kind_, true);
+    items_.Keep(kind_, {});
+    items_.Set("hidden", kind_, true);
   }
 
  private:
   const View& view_;
   const std::string kind_;
-  Board& board_;
+  PageItems& items_;
 };
 
 bool Pause(Connection& cluster, Duration duration) {
@@ -113,9 +114,9 @@ Json AskAgents(Connection& cluster, const std::string& wanted) {
 
 }  // namespace
 
-void MirrorView(Connection& cluster, const View& view, Board& board) {
+void MirrorView(Connection& cluster, const View& view, PageItems& items) {
   const std::string collection = view.type.Path(view.namespaced ? cluster.ns() : "");
-  BoardSink sink(view, board);
+  PageItemsSink sink(view, items);
   do {
     // Somebody is looking, so a watch is renewed and retried sooner than the operator's.
     kube::Reflector reflector(cluster.client(), collection, sink,
@@ -129,32 +130,32 @@ void MirrorView(Connection& cluster, const View& view, Board& board) {
   } while (Pause(cluster, 10s));
 }
 
-void MirrorReachability(Connection& cluster, Board& board) {
+void MirrorReachability(Connection& cluster, PageItems& items) {
   do {
     try {
       cluster.client().Send({.path = "/version", .timeout = 3s});
-      board.Set("lost", "cluster", nullptr);
+      items.Set("lost", "cluster", nullptr);
     } catch (const std::exception& error) {
-      board.Set("lost", "cluster", error.what());
+      items.Set("lost", "cluster", error.what());
     }
   } while (Pause(cluster, 1s));
 }
 
-void MirrorFeeds(Connection& cluster, const std::string& release, Board& board) {
+void MirrorFeeds(Connection& cluster, const std::string& release, PageItems& items) {
   do {
     Json feeds = Json::object();
     try {
       feeds = AskAgents(cluster, release);
-      board.Set("hidden", "feeds", nullptr);
+      items.Set("hidden", "feeds", nullptr);
     } catch (const std::exception& error) {
-      if (IsForbidden(error)) board.Set("hidden", "feeds", true);
+      if (IsForbidden(error)) items.Set("hidden", "feeds", true);
       feeds[""] = {{"name", "all"},
                    {"status", "Unknown"},
                    {"reason", IsForbidden(error) ? "" : error.what()}};
     }
     std::set<std::string> keys;
-    for (const auto& [key, feed] : feeds.items()) board.Set("feeds", *keys.insert(key).first, feed);
-    board.Keep("feeds", keys);
+    for (const auto& [key, feed] : feeds.items()) items.Set("feeds", *keys.insert(key).first, feed);
+    items.Keep("feeds", keys);
   } while (Pause(cluster, 5s));
 }
 

@@ -42,8 +42,8 @@ void AddFile(httplib::Server& http, const char* path, const char* type, std::str
 
 }  // namespace
 
-PageServer::PageServer(int port, const Board& board, Explain explain)
-    : board_(board),
+PageServer::PageServer(int port, const PageItems& items, Explain explain)
+    : items_(items),
       explain_(std::move(explain)),
       token_(NewToken()),
       listener_(std::make_unique<server::Listener>(
@@ -78,7 +78,7 @@ void PageServer::AddRoutes(httplib::Server& http) {
   AddFile(http, "/map.js", "text/javascript; charset=utf-8", kDashboardMap);
   http.Get("/data/changes", [this](const httplib::Request& request, httplib::Response& response) {
     const double since = ParseNumber(request.get_param_value("since")).value_or(0);
-    response.set_content(board_.Since(static_cast<uint64_t>(std::clamp(since, 0.0, 1e18))),
+    response.set_content(items_.Since(static_cast<uint64_t>(std::clamp(since, 0.0, 1e18))),
                          kJsonType);
   });
   http.Get("/data/explain", [this](const httplib::Request& request, httplib::Response& response) {

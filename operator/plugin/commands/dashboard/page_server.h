@@ -7,7 +7,7 @@
 #include <memory>
 #include <string>
 
-#include "commands/dashboard/board.h"
+#include "commands/dashboard/page_items.h"
 
 namespace httplib {
 struct Request;
@@ -28,7 +28,7 @@ class PageServer {
                                      const std::string& user)>;
 
   // Port 0 is any free one. Throws InputError if the port is taken.
-  PageServer(int port, const Board& board, Explain explain);
+  PageServer(int port, const PageItems& items, Explain explain);
   ~PageServer();
 
   std::string url() const;
@@ -37,7 +37,7 @@ class PageServer {
   void AddRoutes(httplib::Server& http);
   bool Admits(const httplib::Request& request) const;
 
-  const Board& board_;
+  const PageItems& items_;
   const Explain explain_;
   const std::string token_;
   const std::unique_ptr<server::Listener> listener_;

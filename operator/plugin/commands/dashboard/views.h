@@ -10,7 +10,7 @@
 namespace edgeroam::commands {
 
 struct View {
-  kube::ResourceType type;  // whose plural is the kind of its items on the board
+  kube::ResourceType type;  // whose plural is the kind of its items
   bool namespaced = true;
   Json (*summarize)(const Json& object) = nullptr;  // null for one that is of no interest
 };

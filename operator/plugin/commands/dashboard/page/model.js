@@ -1,4 +1,4 @@
-// The board's items, and what follows from them. Keys are "namespace/name", or a site's name.
+// The page's items, and what follows from them. Keys are "namespace/name", or a site's name.
 
 export const namespaceOf = (key) => key.slice(0, key.indexOf("/"));
 export const nameOf = (key) => key.slice(key.indexOf("/") + 1);

@@ -1,4 +1,4 @@
-// Follows the board, and fills the page. Whatever comes from the cluster is only ever set as text.
+// Follows the server's changes, and fills the page. Whatever comes from the cluster is only ever set as text.
 
 import { SiteMap } from "./map.js";
 import { Model, nameOf, namespaceOf } from "./model.js";

@@ -1,4 +1,4 @@
-#include "commands/dashboard/board.h"
+#include "commands/dashboard/page_items.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 namespace edgeroam::commands {
 
-void Board::Set(const std::string& kind, const std::string& key, const Json& item) {
+void PageItems::Set(const std::string& kind, const std::string& key, const Json& item) {
   std::string json = item.is_null() ? "" : Dump(item);
   const std::scoped_lock lock(mutex_);
   const Id id(kind, key);
@@ -15,7 +15,7 @@ void Board::Set(const std::string& kind, const std::string& key, const Json& ite
   ForgetRemovals();
 }
 
-void Board::Keep(const std::string& kind, const std::set<std::string>& keys) {
+void PageItems::Keep(const std::string& kind, const std::set<std::string>& keys) {
   const std::scoped_lock lock(mutex_);
   for (auto entry = entries_.lower_bound({kind, ""});
        entry != entries_.end() && entry->first.first == kind; ++entry) {
@@ -24,7 +24,7 @@ void Board::Keep(const std::string& kind, const std::set<std::string>& keys) {
   ForgetRemovals();
 }
 
-std::string Board::Since(uint64_t version) const {
+std::string PageItems::Since(uint64_t version) const {
   const std::scoped_lock lock(mutex_);
   const bool whole = version < oldest_complete_ || version > version_;
   std::string changes;
@@ -38,7 +38,7 @@ std::string Board::Since(uint64_t version) const {
   return fmt::format(R"({{"version":{},"whole":{},"changes":[{}]}})", version_, whole, changes);
 }
 
-void Board::Change(Entries::iterator entry, std::string json) {
+void PageItems::Change(Entries::iterator entry, std::string json) {
   if (entry->second.json == json) return;
   if (json.empty()) ++removals_;
   by_version_.erase(entry->second.version);
@@ -46,7 +46,7 @@ void Board::Change(Entries::iterator entry, std::string json) {
   by_version_.emplace(version_, entry);
 }
 
-void Board::ForgetRemovals() {
+void PageItems::ForgetRemovals() {
   if (removals_ <= most_removals_) return;
   std::erase_if(by_version_, [](const auto& one) { return one.second->second.json.empty(); });
   std::erase_if(entries_, [](const auto& one) { return one.second.json.empty(); });

@@ -1,7 +1,7 @@
 // What the page shows, as items that it fetches when they change. Thread-safe.
 
-#ifndef EDGEROAM_COMMANDS_DASHBOARD_BOARD_H_
-#define EDGEROAM_COMMANDS_DASHBOARD_BOARD_H_
+#ifndef EDGEROAM_COMMANDS_DASHBOARD_PAGE_ITEMS_H_
+#define EDGEROAM_COMMANDS_DASHBOARD_PAGE_ITEMS_H_
 
 #include <cstdint>
 #include <map>
@@ -14,10 +14,10 @@
 
 namespace edgeroam::commands {
 
-class Board {
+class PageItems {
  public:
   // It remembers up to `most_removals`. A page that has missed more starts again.
-  explicit Board(size_t most_removals = 50'000) : most_removals_(most_removals) {}
+  explicit PageItems(size_t most_removals = 50'000) : most_removals_(most_removals) {}
 
   // Null removes the item.
   void Set(const std::string& kind, const std::string& key, const Json& item);
@@ -50,4 +50,4 @@ class Board {
 
 }  // namespace edgeroam::commands
 
-#endif  // EDGEROAM_COMMANDS_DASHBOARD_BOARD_H_
+#endif  // EDGEROAM_COMMANDS_DASHBOARD_PAGE_ITEMS_H_
