@@ -23,17 +23,34 @@ bool HasDegrees(const Table& table) {
   return table.Has(kMastLatitude) && table.Has(kMastLongitude);
 }
 
-// 0,0 for a tower that has none, as many lists write it.
-model::Location PositionOf(const Table& table) {
-  if (HasDegrees(table)) {
-    if (!table.OptionalNumber(kMastLatitude) && !table.OptionalNumber(kMastLongitude)) return {};
-    return {.latitude = table.Number(kMastLatitude, -90, 90),
-            .longitude = table.Number(kMastLongitude, -180, 180)};
+std::optional<model::Location> PositionOf(const Table& table) {
+  if (!HasDegrees(table)) {
+    return table.Filled(kMastPoint) ? std::optional(PointIn(table, kMastPoint)) : std::nullopt;
   }
-  return PointIn(table, kMastPoint);
+  if (!table.OptionalNumber(kMastLatitude) && !table.OptionalNumber(kMastLongitude)) {
+    return std::nullopt;
+  }
+  return model::Location{.latitude = table.Number(kMastLatitude, -90, 90),
+                         .longitude = table.Number(kMastLongitude, -180, 180)};
+}
+
+// Real lists write 0,0 for "unknown", and invented maps start there. The nearest land is further
+// off than this.
+bool IsNullIslandMeant(Table table) {
+  constexpr double kOpenSeaKilometers = 500;
+  bool has_others = false;
+  while (table.Next()) {
+    if (table.Has(kMast) && IsTotal(table.Field(kMast))) continue;
+    const model::Location at = PositionOf(table).value_or(model::Location());
+    if (at == model::Location()) continue;
+    if (GreatCircleKilometers(at, {}) < kOpenSeaKilometers) return true;
+    has_others = true;
+  }
+  return !has_others;
 }
 
 Network ReadTowers(Table& table, const std::string& file, Notes& notes) {
+  const bool keeps_null_island = IsNullIslandMeant(table);
   // Sorted, shorter names first, so that the order of rows decides no tie and numbers stay in
   // order.
   std::map<std::pair<size_t, std::string>, Tower> towers;
@@ -42,14 +59,14 @@ Network ReadTowers(Table& table, const std::string& file, Notes& notes) {
       notes.Skip("rows of totals", file, table.line());
       continue;
     }
-    const model::Location location = PositionOf(table);
-    if (location == model::Location()) {
+    const std::optional<model::Location> location = PositionOf(table);
+    if (!location || (*location == model::Location() && !keeps_null_island)) {
       notes.Skip("towers without a position", file, table.line());
       continue;
     }
     const std::string cell =
         table.Has(kMast) ? table.Text(kMast) : std::to_string(towers.size() + 1);
-    const Tower tower{.location = location,
+    const Tower tower{.location = *location,
                       .instances = table.Has(kMastCapacity)
                                        ? table.Whole(kMastCapacity, 1'000'000'000)
                                        : model::kUnlimited,
