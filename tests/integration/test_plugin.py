@@ -193,7 +193,7 @@ def test_kubectl_completes_commands_flags_and_names(scene, town, tmp_path):
         offers = scene.cluster.run("env", path, "kubectl", "__complete", "edgeroam", *words)
         return offers.split()[:-1]
 
-    assert complete("d") == ["doctor", "drain", "decode"]
+    assert complete("d") == ["dashboard", "doctor", "drain", "decode"]
     assert complete("migrate", "--t") == ["--to", "--timeout"]
     assert complete("status", "-o", "y") == ["yaml"]
     assert complete("explain", "-n", scene.namespace, "") == ["web"]
